@@ -1,0 +1,108 @@
+highway = declare_dependency(
+  dependencies: dependency('libhwy', version: '>= 1.0.3', include_type: 'system'),
+  compile_args: [
+    # Keep the one-lane target, which is the kernels' plain reference, on every platform.
+    '-DHWY_COMPILE_ALL_ATTAINABLE',
+    '-DHWY_BROKEN_EMU128=1',
+    # Vectors of unknown size cannot be members, and the other two add nothing for floats.
+    '-DHWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3|HWY_AVX3_DL)',
+  ],
+)
+eigen = dependency('eigen3', include_type: 'system')
+core_dependencies = [highway, eigen, dependency('tbb', version: '>= 2021.5'), dependency('threads')]
+public_headers = include_directories('include')
+
+core_sources = files(
+  'src/agents/background.cpp',
+  'src/agents/bm3d.cpp',
+  'src/agents/guest.cpp',
+  'src/agents/laplacian.cpp',
+  'src/agents/matting.cpp',
+  'src/agents/smoothing.cpp',
+  'src/consensus/consensus.cpp',
+  'src/consensus/layer.cpp',
+  'src/edges/cutter.cpp',
+  'src/edges/guide.cpp',
+  'src/edges/paint.cpp',
+  'src/edges/quick.cpp',
+  'src/edges/see_through.cpp',
+  'src/edges/unmix.cpp',
+  'src/evidence/blind_spots.cpp',
+  'src/evidence/evidence.cpp',
+  'src/evidence/impostors.cpp',
+  'src/evidence/odds.cpp',
+  'src/evidence/palette.cpp',
+  'src/finish/controls.cpp',
+  'src/finish/shadows.cpp',
+  'src/finish/views.cpp',
+  'src/image/blobs.cpp',
+  'src/image/filters.cpp',
+  'src/image/layout.cpp',
+  'src/image/picture.cpp',
+  'src/image/raster_read.cpp',
+  'src/image/raster_write.cpp',
+  'src/image/region.cpp',
+  'src/image/resample.cpp',
+  'src/image/still.cpp',
+  'src/objects/tracker.cpp',
+  'src/paper/colour_term.cpp',
+  'src/paper/edge_term.cpp',
+  'src/paper/paper.cpp',
+  'src/plate/align.cpp',
+  'src/plate/cells.cpp',
+  'src/plate/full_plate.cpp',
+  'src/plate/ghosts.cpp',
+  'src/plate/judge.cpp',
+  'src/plate/keeper.cpp',
+  'src/plate/light.cpp',
+  'src/plate/light_fit.cpp',
+  'src/plate/model.cpp',
+  'src/plate/patches.cpp',
+  'src/plate/upkeep.cpp',
+  'src/stream/graph.cpp',
+  'src/stream/settings.cpp',
+  'src/stream/stages.cpp',
+  'src/stream/stream.cpp',
+  'src/support/pages.cpp',
+  'src/support/parallel.cpp',
+  'src/support/plane.cpp',
+  'src/support/pool.cpp',
+)
+
+# Tests and benchmarks link this, to reach what the shared library hides.
+core_static = static_library(
+  'platematte-internal',
+  core_sources,
+  include_directories: [public_headers, 'src'],
+  dependencies: core_dependencies,
+  cpp_args: ['-ffp-contract=fast', '-fno-math-errno'],
+  gnu_symbol_visibility: 'inlineshidden',
+  # Another project's debug build still needs kernels that run in real time.
+  override_options: meson.is_subproject() ? ['optimization=3'] : [],
+  pic: true,
+)
+core_internal = declare_dependency(
+  link_with: core_static,
+  include_directories: [public_headers, 'src'],
+  dependencies: core_dependencies,
+)
+
+core_library = shared_library(
+  'platematte',
+  link_whole: core_static,
+  dependencies: core_dependencies,
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  link_depends: 'exports.map',
+  version: meson.project_version(),
+  soversion: 0,
+  install: true,
+)
+platematte_dep = declare_dependency(link_with: core_library, include_directories: public_headers)
+meson.override_dependency('platematte', platematte_dep)
+
+install_subdir('include/platematte', install_dir: get_option('includedir'))
+import('pkgconfig').generate(
+  libraries: ['-L${libdir}', '-lplatematte'],
+  name: 'platematte',
+  description: 'Alpha mattes from a fixed camera and a picture of the empty scene',
+)

@@ -1,0 +1,88 @@
+#include "edges/paint.h"
+
+#include "image/raster.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "edges/paint.cpp"
+#include <hwy/foreach_target.h>
+
+#include "image/magnify-inl.h"
+#include "simd/vec-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace platematte::HWY_NAMESPACE {
+namespace {
+
+/// Alpha this near 0 and 1 is noise.
+constexpr float kClearBelow = 0.03F;
+constexpr float kSolidWithin = 0.05F;
+
+/// Continuous, and the identity between the two ends.
+HWY_INLINE Vec snapped(Vec alpha) {
+  return unit(
+      max(min(alpha, (alpha - kClearBelow) * 2.0F), 1.0F - (1 - kSolidWithin - alpha) * 2.0F));
+}
+
+void settleKernel(const Plane& luma, float noise, Plane& alpha, TileMemory& memory) {
+  if (!memory.luma) memory = {luma.crop(luma.rect()), alpha.crop(alpha.rect())};
+  Plane change = luma.blank();
+  forEachVec(luma.rect(), luma, [&](Offset at) {
+    store(change, at, square(load(luma, at) - load(memory.luma, at)));
+    store(memory.luma, at, load(luma, at));
+  });
+  change.extendMargins(1);
+  // Noise alone gives twice its variance, in each of a window's pixels.
+  const float quiet = 9 * (2 * noise + 1);
+  constexpr float kMostKept = 0.6F;
+  forEachVec(luma.rect(), luma, [&](Offset at) {
+    Vec steadied = load(alpha, at);
+    const Vec back = load(memory.alpha, at) - steadied;
+    if (any(abs(back) > 0.0F)) {
+      steadied =
+          flushTiny(steadied + back * ramp(windowSum(change, at), 3 * quiet, quiet) * kMostKept);
+      store(memory.alpha, at, steadied);
+    }
+    store(alpha, at, snapped(steadied));
+  });
+}
+
+void paintKernel(const Tile& tile, Plane& alphas, Colour& colour) {
+  const Guide& guide = tile.guide;
+  alphas.extendMargins(1);
+  const auto paintAt = [&](Offset at, const Magnifier& in) {
+    const Vec alpha = load(alphas, at);
+    // Half a step of 8-bit alpha: whatever is written as opaque is untouched.
+    constexpr float kOpaque = 0.998F;
+    if (!any(alpha < kOpaque)) return;
+    const Vec3 flat{kFlatLuma, 0.0F, 0.0F};
+    const Vec shown = select(windowSum(alphas, at) > 0.0F, 1.0F, in.linear(guide.surround));
+    if (!any(shown > 0.0F)) return store(colour, at, flat);
+    // Least squares between the compositing equation and the subject's colour nearby.
+    const Vec doubt = (1.0F - alpha) * 0.05F + 1e-6F;
+    const Vec3 own = (load(tile.frame, at) - load(tile.backdrop, at) * (1.0F - alpha)) * alpha;
+    const Vec3 nearby = tile.subject[0] ? load(tile.subject, at) : in.linear(guide.subject);
+    const Vec3 subject = (own + nearby * doubt) * (1.0F / (alpha * alpha + doubt));
+    store(colour, at, select(alpha < kOpaque, mix(flat, subject, shown), load(colour, at)));
+  };
+  forEachMagnified(guide.depth, tile.factor, tile.inGuide, alphas, alphas.rect(), paintAt);
+}
+
+}  // namespace
+}  // namespace platematte::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace platematte {
+
+HWY_EXPORT(settleKernel);
+void settle(const Plane& luma, float noise, Plane& alpha, TileMemory& memory) {
+  HWY_DYNAMIC_DISPATCH(settleKernel)(luma, noise, alpha, memory);
+}
+
+HWY_EXPORT(paintKernel);
+void paint(const Tile& tile, Plane& alpha, Colour& colour) {
+  HWY_DYNAMIC_DISPATCH(paintKernel)(tile, alpha, colour);
+}
+
+}  // namespace platematte
+#endif

@@ -1,0 +1,219 @@
+#include "image/raster.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "image/raster_write.cpp"
+#include <hwy/foreach_target.h>
+
+#include "simd/vec-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace platematte::HWY_NAMESPACE {
+namespace {
+
+/// Calls put(address, x) for each vector of a row, and keeps a partial one within the row.
+template <class Put>
+HWY_INLINE void putRow(std::uint8_t* to, int count, Offset pixelBytes, const Put& put) {
+  int x = 0;
+  for (; x + kLanes <= count; x += kLanes) put(to + x * pixelBytes, x);
+  if (x >= count) return;
+  if (x > 0) return put(to + (count - kLanes) * pixelBytes, count - kLanes);
+  alignas(64) std::array<std::uint8_t, sizeof(float) * kLanes> spill;
+  put(spill.data(), x);
+  std::memcpy(to + x * pixelBytes, spill.data(), (count - x) * pixelBytes);
+}
+
+/// Writes code(x) for one row of a component that has a plane to itself.
+template <class Code>
+HWY_INLINE void putCodes(const Layout& layout, std::uint8_t* to, int count, const Code& code) {
+  const float largest = layout.largestCode();
+  if (layout.sampleBytes() == 1) {
+    putRow(to, count, 1, [&](std::uint8_t* at, int x) {
+      storeSamples<std::uint8_t>(at, clamp(code(x), 0.0F, largest));
+    });
+  } else {
+    putRow(to, count, 2, [&](std::uint8_t* at, int x) {
+      storeSamples<std::uint16_t>(at, clamp(code(x), 0.0F, largest));
+    });
+  }
+}
+
+bool interleaved(const Layout& layout) { return layout.colour[0].step > 1; }
+
+void writeInterleaved(const Canvas& canvas, const Rect& rect, const Colour& colour,
+                      const Plane& alpha, Point from) {
+  const Layout& layout = canvas.coding.layout;
+  const ColourMap map = canvas.coding.encode;
+  const std::array<int, 4> places{layout.colour[0].first, layout.colour[1].first,
+                                  layout.colour[2].first, layout.alpha.value().first};
+  for (int y = 0; y < rect.height(); ++y) {
+    const Offset start = (from.y + y) * alpha.stride() + from.x;
+    putRow(canvas.at({0, 0, 4}, rect.left, rect.top + y), rect.width(), 4,
+           [&](std::uint8_t* at, int x) {
+             const Vec3 codes = transform(map, load(colour, start + x));
+             std::array<Vec, 4> bytes;
+             bytes[places[0]] = clamp(codes.y, 0.0F, 255.0F);
+             bytes[places[1]] = clamp(codes.b, 0.0F, 255.0F);
+             bytes[places[2]] = clamp(codes.r, 0.0F, 255.0F);
+             bytes[places[3]] = unit(load(alpha, start + x)) * 255.0F;
+             storeInterleavedBytes(at, bytes);
+           });
+  }
+}
+
+void writeComponent(const Canvas& canvas, int c, const Rect& rect, const Colour& colour,
+                    Point from) {
+  const Layout& layout = canvas.coding.layout;
+  const std::array<float, 4> weights = canvas.coding.encode[c];
+  const Size block = layout.block(c);
+  const Size count = layout.samples(c, rect.size());
+  const Offset stride = colour[0].stride();
+  const Offset below = (block.height - 1) * stride;
+  // Copied into the lambdas, as a store of bytes could change whatever they only referred to.
+  const auto encode = [weights, y = colour[0].data(), b = colour[1].data(),
+                       r = colour[2].data()](Offset at) {
+    return load(y + at) * weights[0] + load(b + at) * weights[1] + load(r + at) * weights[2] +
+           weights[3];
+  };
+  for (int y = 0; y < count.height; ++y) {
+    std::uint8_t* to =
+        canvas.at(layout.colour[c], rect.left / block.width, rect.top / block.height + y);
+    const Offset start = (from.y + y * block.height) * stride + from.x;
+    if (block.width == 1) {
+      putCodes(layout, to, count.width, [=](int x) { return encode(start + x); });
+    } else {
+      putCodes(layout, to, count.width, [=](Offset x) {
+        const auto columnSums = [&](Offset at) { return encode(at) + encode(at + below); };
+        return sumsOfPairs(columnSums(start + 2 * x), columnSums(start + 2 * x + kLanes)) * 0.25F;
+      });
+    }
+  }
+}
+
+void writeAlphaKernel(const Canvas& canvas, const Rect& rect, const Plane& alpha, Point from) {
+  const Layout& layout = canvas.coding.layout;
+  const Component& component = layout.alpha.value();
+  const float largest = layout.largestCode();
+  for (int y = 0; y < rect.height(); ++y) {
+    const float* row = alpha.row(from.y + y) + from.x;
+    std::uint8_t* to = canvas.at(component, rect.left, rect.top + y);
+    if (interleaved(layout)) {
+      for (Offset x = 0; x < rect.width(); ++x) {
+        to[x * component.step] =
+            static_cast<std::uint8_t>(std::lrint(std::clamp(row[x], 0.0F, 1.0F) * largest));
+      }
+    } else {
+      putCodes(layout, to, rect.width(), [=](int x) { return load(row + x) * largest; });
+    }
+  }
+}
+
+void writePixelsKernel(const Canvas& canvas, const Rect& rect, const Colour& colour,
+                       const Plane& alpha, Point from) {
+  const Layout& layout = canvas.coding.layout;
+  if (interleaved(layout)) {
+    writeInterleaved(canvas, rect, colour, alpha, from);
+    return;
+  }
+  for (int c = 0; c < layout.components(); ++c) writeComponent(canvas, c, rect, colour, from);
+  if (layout.alpha) writeAlphaKernel(canvas, rect, alpha, from);
+}
+
+}  // namespace
+}  // namespace platematte::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace platematte {
+
+HWY_EXPORT(writePixelsKernel);
+void writePixels(const Canvas& canvas, const Rect& rect, const Colour& colour, const Plane& alpha,
+                 Point from) {
+  HWY_DYNAMIC_DISPATCH(writePixelsKernel)(canvas, rect, colour, alpha, from);
+}
+
+HWY_EXPORT(writeAlphaKernel);
+void writeAlpha(const Canvas& canvas, const Rect& rect, const Plane& alpha, Point from) {
+  HWY_DYNAMIC_DISPATCH(writeAlphaKernel)(canvas, rect, alpha, from);
+}
+
+bool sharePlanes(const Raster& from, const Canvas& to) {
+  const Layout& in = from.coding.layout;
+  const Layout& out = to.coding.layout;
+  return in.model == out.model && in.depth == 8 && out.depth == 8 &&
+         in.chromaBlock == out.chromaBlock && in.colour[1].step == 1 && out.colour[1].step == 1 &&
+         from.coding.decode == to.coding.decode;
+}
+
+void copyOpaqueChroma(const Raster& from, const Canvas& to, const Rect& rect) {
+  const Layout& out = to.coding.layout;
+  const int width = rect.width();
+  for (int y = rect.top; y < rect.bottom; y += 2) {
+    const std::uint8_t* upper = to.at(out.alpha.value(), rect.left, y);
+    const std::uint8_t* lower =
+        to.at(out.alpha.value(), rect.left, std::min(y + 1, rect.bottom - 1));
+    std::array<const std::uint8_t*, 2> sources{};
+    std::array<std::uint8_t*, 2> targets{};
+    for (int c = 0; c < 2; ++c) {
+      sources[c] = from.at(from.coding.layout.colour[c + 1], rect.left / 2, y / 2);
+      targets[c] = to.at(out.colour[c + 1], rect.left / 2, y / 2);
+    }
+    for (int x = 0; x < width; x += 2) {
+      const int next = std::min(x + 1, width - 1);
+      if (upper[x] != 255 || (upper[next] & lower[x] & lower[next]) != 255) continue;
+      for (int c = 0; c < 2; ++c) targets[c][x / 2] = sources[c][x / 2];
+    }
+  }
+}
+
+void copyPixels(const Raster& from, const Canvas& to, const Rect& rect, bool opaque,
+                PlanePool& pool) {
+  const Layout& in = from.coding.layout;
+  const Layout& out = to.coding.layout;
+  if (!sharePlanes(from, to)) {
+    const Colour colour = readColour(from, rect.cells(2).times(2), Chroma::exact, pool);
+    writePixels(to, rect, colour, colour[0].filled(opaque ? 1 : 0));
+    return;
+  }
+  for (int c = 0; c < 3; ++c) {
+    const Size count = out.samples(c, rect.size());
+    const Point corner{rect.left / out.block(c).width, rect.top / out.block(c).height};
+    for (int y = corner.y; y < corner.y + count.height; ++y)
+      std::memcpy(to.at(out.colour[c], corner.x, y), from.at(in.colour[c], corner.x, y),
+                  count.width);
+  }
+  for (int y = rect.top; y < rect.bottom; ++y)
+    std::memset(to.at(out.alpha.value(), rect.left, y), opaque ? 255 : 0, rect.width());
+}
+
+void writeClear(const Canvas& canvas, const Rect& rect) {
+  const Layout& layout = canvas.coding.layout;
+  for (int c = 0; c < 4; ++c) {
+    const bool alpha = c == 3;
+    const Component& component = alpha ? layout.alpha.value() : layout.colour[c];
+    const Size block = layout.block(alpha ? 0 : c);
+    const Size count = layout.samples(alpha ? 0 : c, rect.size());
+    const auto code = static_cast<std::uint16_t>(
+        alpha ? 0
+              : std::lrint(kFlatLuma * canvas.coding.encode[c][0] + canvas.coding.encode[c][3]));
+    const int left = rect.left / block.width;
+    const int top = rect.top / block.height;
+    if (component.step == 1 && layout.sampleBytes() == 1) {
+      for (int y = 0; y < count.height; ++y)
+        std::memset(canvas.at(component, left, top + y), code, count.width);
+      continue;
+    }
+    for (int x = 0; x < count.width; ++x) {
+      std::memcpy(canvas.at(component, left + x, top), &code, layout.sampleBytes());
+    }
+    // Interleaved components share their rows, which are whole once the last is written.
+    if (component.step > 1 && !alpha) continue;
+    const Component row{component.plane, 0, component.step};
+    const auto bytes =
+        static_cast<std::size_t>(count.width) * component.step * layout.sampleBytes();
+    for (int y = 1; y < count.height; ++y)
+      std::memcpy(canvas.at(row, left, top + y), canvas.at(row, left, top), bytes);
+  }
+}
+
+}  // namespace platematte
+#endif

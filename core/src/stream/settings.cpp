@@ -1,0 +1,155 @@
+#include "stream/settings.h"
+
+#include <sstream>
+#include <string_view>
+
+namespace platematte {
+namespace {
+
+struct Constant {
+  std::string_view name;
+  float Tuning::*field;
+  double low;
+  double high;
+};
+
+constexpr std::array kConstants{
+    Constant{"lambda1", &Tuning::lambda1, 1e-4, 1e4},
+    Constant{"eta", &Tuning::eta, 0, 100},
+    Constant{"epsilon", &Tuning::epsilon, 0.1, 1e5},
+    Constant{"kappa", &Tuning::kappa, 0, 1000},
+    Constant{"theta", &Tuning::theta, 0, 1},
+    Constant{"least-confidence", &Tuning::leastConfidence, 0, 1},
+    Constant{"matting-steps", &Tuning::mattingSteps, 1, 10'000},
+    Constant{"matting-tolerance", &Tuning::mattingTolerance, 1e-7, 1},
+    Constant{"lambda2", &Tuning::lambda2, 0.01, 1e3},
+    Constant{"gamma", &Tuning::gamma, 0, 1},
+    Constant{"lambda3", &Tuning::lambda3, 0.01, 1e3},
+    Constant{"beta-x", &Tuning::betaX, 0, 100},
+    Constant{"beta-y", &Tuning::betaY, 0, 100},
+    Constant{"beta-t", &Tuning::betaT, 0, 100},
+    Constant{"smoothing-steps", &Tuning::smoothingSteps, 1, 10'000},
+    Constant{"bm3d-sigma", &Tuning::bm3dSigma, 0.001, 10},
+    Constant{"rho", &Tuning::rho, 0.01, 1},
+    Constant{"iterations", &Tuning::iterations, 1, 10'000},
+    Constant{"tolerance", &Tuning::tolerance, 0, 1},
+    Constant{"warm-start", &Tuning::warmStart, 0, 1},
+    Constant{"sigma-delta", &Tuning::sigmaDelta, 0.1, 1e3},
+    Constant{"hs", &Tuning::hs, 0.1, Plane::kMarginColumns},
+    Constant{"hr", &Tuning::hr, 0.1, 1e3},
+    Constant{"tau-a", &Tuning::tauA, 0, 3},
+    Constant{"tau-theta", &Tuning::tauTheta, 0, 5},
+    Constant{"flood-tolerance", &Tuning::floodTolerance, 0, 500},
+};
+
+/// docs/paper.md gives the reason for each value that the paper does not.
+constexpr Tuning kAsPublished{.lambda1 = 10,
+                              .leastConfidence = 0,
+                              .mattingSteps = 500,
+                              .mattingTolerance = 1e-4F,
+                              .gamma = 0.05F,
+                              .lambda3 = 4,
+                              .smoothingSteps = 20,
+                              .iterations = 60,
+                              .tolerance = 0.001F,
+                              .warmStart = 0,
+                              .adaptive = false};
+
+void checkRange(std::string_view name, double value, double low, double high) {
+  if (value >= low && value <= high) return;
+  std::ostringstream message;
+  message.imbue(std::locale::classic());
+  message << name << " is " << value << ", but must be from " << low << " to " << high;
+  throw Error(message.str());
+}
+
+template <class Enum>
+void checkEnum(std::string_view name, Enum value, Enum last) {
+  checkRange(name, static_cast<int>(value), 0, static_cast<int>(last));
+}
+
+const Constant& constantNamed(const std::string& name) {
+  std::string known;
+  for (const Constant& constant : kConstants) {
+    if (constant.name == name) return constant;
+    known.append(known.empty() ? "" : ", ").append(constant.name);
+  }
+  throw Error("tuning has no constant '" + name + "'; there are " + known);
+}
+
+}  // namespace
+
+void Options::validate() const {
+  checkEnum("preset", preset, Preset::paper);
+  checkRange("window", window, 0, kMaxWindow);
+  checkRange("threads", threads, 0, kMaxThreads);
+  if (!agents.matting && !agents.background && !agents.smoothing && agents.own.empty()) {
+    throw Error("agents is empty, but at least one must take part");
+  }
+  checkRange("the number of own agents", static_cast<double>(agents.own.size()), 0, kMaxOwnAgents);
+  for (const WeightedAgent& own : agents.own) {
+    if (!own.agent) throw Error("an own agent is null");
+    if (std::count_if(agents.own.begin(), agents.own.end(),
+                      [&](const WeightedAgent& other) { return other.agent == own.agent; }) > 1)
+      throw Error("an own agent is listed twice; give it more weight instead");
+    checkRange("an own agent's weight", own.weight, 1e-3, 1e3);
+  }
+  checkEnum("denoiser", denoiser, Denoiser::bm3d);
+  checkRange("sensitivity", sensitivity, 0, 1);
+  checkEnum("shadows", shadows, Shadows::keep);
+  checkEnum("backdrop", backdrop, Backdrop::keep);
+  checkEnum("view", view, View::plate);
+  checkRange("absorbAfter", absorbAfter, 0, 1e9);
+  checkRange("minArea", minArea, 0, 1);
+  checkRange("minDuration", minDuration, 0, 1e9);
+  checkRange("grow", grow, -kMaxEdgeControl, kMaxEdgeControl);
+  checkRange("feather", feather, 0, kMaxEdgeControl);
+  checkRange("clipBlack", clipBlack, 0, 1);
+  checkRange("clipWhite", clipWhite, 0, 1);
+  for (const auto& [name, value] : tuning) {
+    const Constant& constant = constantNamed(name);
+    checkRange("tuning's " + name, value, constant.low, constant.high);
+  }
+}
+
+int Options::delay() const { return Settings(*this).window - 1; }
+
+Settings::Settings(Options given) : options(std::move(given)) {
+  options.validate();
+
+  if (options.preset == Preset::fast) {
+    window = 1;
+    workingPixels = 80'000;
+    tuning.iterations = 2;
+    edges = {.rounds = 0, .tile = 32, .halo = 0};
+  } else if (options.preset == Preset::best) {
+    window = 4;
+    tuning.iterations = 16;
+    // With more iterations, less smoothing is as clean, and it leaves narrow gaps open.
+    tuning.lambda3 = 1.5F;
+    edges = {5, 12, 56, 4};
+  } else if (options.preset == Preset::paper) {
+    window = 1;
+    workingPixels = kMaxPaperPixels;
+    tuning = kAsPublished;
+    options.upkeep = false;
+  }
+  if (options.window > 0) window = options.window;
+  for (const auto& [name, value] : options.tuning)
+    tuning.*constantNamed(name).field = static_cast<float>(value);
+}
+
+Scale Settings::scaleFor(Size frame) const {
+  if (published() && frame.area() > kMaxPaperPixels) {
+    throw Error(std::to_string(frame.width) + "x" + std::to_string(frame.height) +
+                " is past the paper preset's limit of " + std::to_string(kMaxPaperPixels) +
+                " pixels");
+  }
+  // Products of twos and threes, which shrink() needs.
+  for (const int factor : {1, 2, 3, 4, 6, 8, 12, 16, 24}) {
+    if (Scale{frame, factor}.picture().area() <= workingPixels) return {frame, factor};
+  }
+  return {frame, 48};
+}
+
+}  // namespace platematte

@@ -1,0 +1,219 @@
+#include "platematte/stream.h"
+
+#include <condition_variable>
+#include <utility>
+
+#include "stream/graph.h"
+
+namespace platematte {
+namespace {
+
+const VideoFormat& checkedFormats(const VideoFormat& input, const VideoFormat& output) {
+  checkPictureSize(input.width, input.height);
+  codingOf(input);
+  if (!(input.pixelAspect >= 0.01 && input.pixelAspect <= 100))
+    throw Error("the pixel aspect must be from 0.01 to 100");
+  if (output.width != input.width || output.height != input.height)
+    throw Error("the output must have the input's size");
+  if (!codingOf(output).layout.alpha)
+    throw Error("the output's pixel format must be one with alpha that can be written");
+  return input;
+}
+
+void checkSame(const VideoFormat& given, const VideoFormat& wanted, const std::string& what) {
+  if (given.pixels != wanted.pixels || given.width != wanted.width ||
+      given.height != wanted.height) {
+    throw Error("the " + what +
+                "'s size or pixel format is not the one that the stream was made for");
+  }
+}
+
+/// Turns timestamps, which may be missing, repeated or backwards, into steps that can be used.
+class Clock {
+ public:
+  double step(std::optional<double> now) {
+    if (now && last_ && *now > *last_) {
+      // A gap was not seen, so it teaches no more than one slow frame would.
+      constexpr double kLongest = 2;
+      if (*now - *last_ <= kLongest || ++gaps_ > 1) step_ = std::min(*now - *last_, kLongest);
+      if (*now - *last_ <= kLongest) gaps_ = 0;
+    }
+    last_ = now && std::isfinite(*now) ? now : std::nullopt;
+    return step_;
+  }
+
+ private:
+  std::optional<double> last_;
+  double step_ = 1.0 / 25;
+  std::int64_t gaps_ = 0;
+};
+
+}  // namespace
+
+class Stream::Impl {
+ public:
+  Impl(const VideoFormat& input, const VideoFormat& output, const Options& options)
+      : input_(checkedFormats(input, output)),
+        output_(output),
+        settings_(std::make_shared<Settings>(options)),
+        delay_(settings_->window - 1),
+        stages_(input, *settings_, pool_),
+        graph_(stages_, options.threads, [this](const JobPtr& job) { finish(*job); }) {}
+
+  [[nodiscard]] int delay() const { return delay_; }
+  [[nodiscard]] int capacity() const { return delay_ + 1 + std::clamp(graph_.threads(), 2, 6); }
+
+  bool feed(const Frame& frame) {
+    checkSame(frame.input.format, input_, "input");
+    checkSame(frame.output.format, output_, "output");
+    if (graph_.broken()) throw std::bad_alloc();
+    {
+      const std::scoped_lock lock(mutex_);
+      if (fed_ - fetched_ >= capacity()) return false;
+    }
+    auto job = std::make_shared<Job>();
+    job->input = checkedRaster(Image{input_, frame.input.planes, frame.input.strides}, "input");
+    job->output =
+        checkedRaster(MutableImage{output_, frame.output.planes, frame.output.strides}, "output");
+    job->settings = settings_;
+    job->seconds = clock_.step(frame.time);
+    job->request = std::exchange(request_, {});
+    job->ignored = ignored_;
+    job->summary.tag = frame.tag;
+    graph_.put(std::move(job));
+    const std::scoped_lock lock(mutex_);
+    ++fed_;
+    return true;
+  }
+
+  std::optional<Summary> fetch(Wait wait) {
+    std::unique_lock lock(mutex_);
+    const auto settled = [&] {
+      return wait == Wait::no || finished_ > fetched_ ||
+             fetched_ >= std::max(drained_, fed_ - delay_);
+    };
+    if (!await(lock, settled)) throw std::bad_alloc();
+    if (finished_ <= fetched_) return std::nullopt;
+    Result result = std::exchange(resultOf(fetched_++), {});
+    if (result.failure) std::rethrow_exception(result.failure);
+    return std::move(result.summary);
+  }
+
+  void emptyWindow(bool discard) {
+    auto job = std::make_shared<Job>();
+    job->discard = discard;
+    std::unique_lock lock(mutex_);
+    if (drained_ < fed_) {
+      graph_.put(std::move(job));
+      drained_ = fed_;
+    }
+    if (!discard) return;
+    fetched_ = fed_;
+    changed_.notify_all();
+    await(lock, [&] { return finished_ >= fed_; });
+  }
+
+  void setOptions(const Options& options) {
+    auto settings = std::make_shared<Settings>(options);
+    const Options& now = settings_->options;
+    if (options.preset != now.preset || settings->window != settings_->window ||
+        options.threads != now.threads || options.agents != now.agents ||
+        options.denoiser != now.denoiser) {
+      throw Error(
+          "preset, window, threads, agents and denoiser are fixed for the life of a stream");
+    }
+    settings_ = std::move(settings);
+  }
+
+  void setPlate(const Image& plate) {
+    const Raster raster = checkedRaster(plate, "plate");
+    // A frame of the video keeps its very chroma samples, and is not blurred twice.
+    const bool alike = raster.size == Size{input_.width, input_.height} &&
+                       raster.coding.layout.chromaBlock == layoutOf(input_.pixels).chromaBlock;
+    runAlone([&] {
+      request_ = {std::make_shared<Still>(raster, pool_, alike ? Chroma::exact : Chroma::smooth)};
+    });
+  }
+
+  void capturePlate() { request_ = {nullptr, true}; }
+
+  [[nodiscard]] std::optional<Picture> plate() const {
+    std::optional<Picture> picture;
+    runAlone([&] { picture = stages_.plate(); });
+    return picture;
+  }
+
+  void setIgnoreMask(const Image& mask) {
+    const Raster raster = checkedRaster(mask, "mask");
+    runAlone([&] { ignored_ = stages_.makeIgnoreMask(raster); });
+  }
+
+  void clearIgnoreMask() { ignored_.reset(); }
+
+ private:
+  struct Result {
+    Summary summary;
+    std::exception_ptr failure;
+  };
+
+  Result& resultOf(std::int64_t frame) { return results_[frame % results_.size()]; }
+
+  /// Returns false if the graph has broken down, which it cannot announce.
+  template <class Condition>
+  bool await(std::unique_lock<std::mutex>& lock, const Condition& condition) {
+    while (!changed_.wait_for(lock, std::chrono::milliseconds(250), condition)) {
+      lock.unlock();
+      const bool broken = graph_.broken();
+      lock.lock();
+      if (broken) return false;
+    }
+    return true;
+  }
+
+  void finish(Job& job) {
+    const std::scoped_lock lock(mutex_);
+    if (job.isFrame()) resultOf(finished_++) = {std::move(job.summary), job.failure};
+    changed_.notify_all();
+  }
+
+  PlanePool pool_;  // first, as it must outlive every plane
+  VideoFormat input_;
+  VideoFormat output_;
+
+  // The feeding thread's own.
+  std::shared_ptr<const Settings> settings_;
+  int delay_;
+  Clock clock_;
+  PlateRequest request_;
+  std::shared_ptr<const IgnoreMask> ignored_;
+
+  std::mutex mutex_;  // guards the members from here to fetched_
+  std::condition_variable changed_;
+  std::array<Result, std::size_t{2} * kMaxWindow>
+      results_;  // a ring, so that finishing cannot fail
+  std::int64_t fed_ = 0;
+  std::int64_t drained_ = 0;  // frames before this need no more input to finish
+  std::int64_t finished_ = 0;
+  std::int64_t fetched_ = 0;
+
+  Stages stages_;
+  Graph graph_;  // last, as its threads use all the rest
+};
+
+Stream::Stream(const VideoFormat& input, const VideoFormat& output, const Options& options)
+    : impl_(std::make_unique<Impl>(input, output, options)) {}
+Stream::~Stream() = default;
+bool Stream::feed(const Frame& frame) { return impl_->feed(frame); }
+std::optional<Summary> Stream::fetch(Wait wait) { return impl_->fetch(wait); }
+void Stream::drain() { impl_->emptyWindow(false); }
+void Stream::flush() { impl_->emptyWindow(true); }
+int Stream::delay() const { return impl_->delay(); }
+int Stream::capacity() const { return impl_->capacity(); }
+void Stream::setOptions(const Options& options) { impl_->setOptions(options); }
+void Stream::setPlate(const Image& plate) { impl_->setPlate(plate); }
+void Stream::capturePlate() { impl_->capturePlate(); }
+std::optional<Picture> Stream::plate() const { return impl_->plate(); }
+void Stream::setIgnoreMask(const Image& mask) { impl_->setIgnoreMask(mask); }
+void Stream::clearIgnoreMask() { impl_->clearIgnoreMask(); }
+
+}  // namespace platematte

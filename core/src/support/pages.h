@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+
+namespace platematte {
+
+/// Memory straight from the system, in huge pages where it has them: tiles touch a few bytes of
+/// many rows, each of which would otherwise miss the TLB. Pages cost nothing until they are used.
+class Pages {
+ public:
+  explicit Pages(std::size_t bytes);
+
+  [[nodiscard]] std::span<std::byte> bytes() const {
+    return {start_.get(), start_.get_deleter().size};
+  }
+
+ private:
+  struct Unmap {
+    void operator()(std::byte* start) const;
+    std::size_t size;
+  };
+
+  std::unique_ptr<std::byte, Unmap> start_;
+};
+
+}  // namespace platematte

@@ -1,0 +1,21 @@
+#include "support/parallel.h"
+
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+namespace platematte {
+
+void runAlone(const std::function<void()>& work) { tbb::task_arena(1).execute(work); }
+
+void detail::runInParallel(int count, const void* body, void (*call)(const void*, int)) {
+  if (count <= 1 || tbb::this_task_arena::max_concurrency() == 1) {
+    for (int i = 0; i < count; ++i) call(body, i);
+    return;
+  }
+  // Without isolation, a thread that waits here could take on a whole stage of another frame,
+  // and hold up this one, or come back for a lock that it already has.
+  tbb::this_task_arena::isolate(
+      [&] { tbb::parallel_for(0, count, [&](int i) { call(body, i); }); });
+}
+
+}  // namespace platematte

@@ -1,0 +1,43 @@
+project(
+  'platematte',
+  'cpp',
+  version: '0.1.0',
+  license: 'MIT',
+  meson_version: '>= 1.0',
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=3'],
+)
+
+cpp = meson.get_compiler('cpp')
+add_project_arguments(
+  cpp.get_supported_arguments('-Wshadow', '-Wno-missing-field-initializers', '-Wno-psabi'),
+  # A subproject's default options do not count.
+  meson.is_subproject() ? ['-std=c++20'] : [],
+  '-DPLATEMATTE_VERSION="@0@"'.format(meson.project_version()),
+  language: 'cpp',
+)
+
+# OpenCV's modules are named one by one: all of them would bring in GPL libraries, and take 0.6 s to
+# load. Debian has opencv4.pc only in the package that installs them all.
+opencv_headers = dependency('opencv4', include_type: 'system', required: false)
+if opencv_headers.found()
+  opencv_headers = opencv_headers.partial_dependency(compile_args: true, includes: true)
+else
+  opencv_headers = declare_dependency(compile_args: '-isystem/usr/include/opencv4')
+endif
+
+subdir('core')
+subdir('gst-plugin')
+if get_option('program')
+  subdir('cli')
+endif
+if meson.is_subproject() and not get_option('tests').enabled()
+  subdir_done()
+endif
+subdir('examples')
+subdir('scene')
+
+gtest = dependency('gmock_main', include_type: 'system', required: get_option('tests').require(get_option('program')))
+if gtest.found()
+  subdir('tests')
+  subdir('bench')
+endif
