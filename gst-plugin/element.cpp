@@ -1,0 +1,207 @@
+// The GObject shell round Matter, and the plugin that registers it.
+#include "matter.h"
+
+namespace platematte::gst {
+namespace {
+
+struct Element {
+  GstElement parent;
+  GstPad* sink;
+  GstPad* source;
+  Matter* matter;  // null only if there was no memory for it
+};
+
+enum PropertyId : guint { kStats = 1, kFirstSetting };
+
+GstElementClass* parentClass = nullptr;
+
+Element& elementOf(void* object) { return *static_cast<Element*>(object); }
+
+/// Runs work(matter) for a C caller.
+template <class Result, class Work>
+Result withMatter(void* object, Result failed, const Work& work) {
+  Element& self = elementOf(object);
+  return guarded(&self.parent, failed, [&]() -> Result {
+    if (self.matter == nullptr) throw std::bad_alloc();
+    return work(*self.matter);
+  });
+}
+
+template <class Work>
+bool tryWithMatter(void* object, const Work& work) {
+  return withMatter(object, false, [&](Matter& matter) {
+    work(matter);
+    return true;
+  });
+}
+
+GstFlowReturn onBuffer(GstPad* /*pad*/, GstObject* parent, GstBuffer* buffer) {
+  Handle<GstBuffer> owned(buffer);
+  return withMatter(parent, GST_FLOW_ERROR,
+                    [&](Matter& matter) { return matter.chain(std::move(owned)); });
+}
+
+gboolean onEvent(GstPad* /*pad*/, GstObject* parent, GstEvent* event) {
+  Handle<GstEvent> owned(event);
+  return withMatter(parent, FALSE,
+                    [&](Matter& matter) { return matter.event(std::move(owned)) ? TRUE : FALSE; });
+}
+
+void answerCaps(GstPad* pad, GstPad* other, GstQuery* query) {
+  GstCaps* filter = nullptr;
+  gst_query_parse_caps(query, &filter);
+  const Handle<GstCaps> otherTemplate(gst_pad_get_pad_template_caps(other));
+  const Handle<GstCaps> otherSide(gst_pad_peer_query_caps(other, otherTemplate.get()));
+  const Handle<GstCaps> ownTemplate(gst_pad_get_pad_template_caps(pad));
+  Handle<GstCaps> caps = acrossElement(otherSide.get(), ownTemplate.get());
+  if (filter != nullptr)
+    caps.reset(gst_caps_intersect_full(filter, caps.get(), GST_CAPS_INTERSECT_FIRST));
+  gst_query_set_caps_result(query, caps.get());
+}
+
+bool answerLatency(const Matter& matter, GstPad* sink, GstQuery* query) {
+  if (gst_pad_peer_query(sink, query) == FALSE) return false;
+  gboolean live = FALSE;
+  GstClockTime least = 0;
+  GstClockTime most = 0;
+  gst_query_parse_latency(query, &live, &least, &most);
+  const auto [delay, held] = matter.latency();
+  gst_query_set_latency(query, live, least + delay,
+                        GST_CLOCK_TIME_IS_VALID(most) ? most + held : most);
+  return true;
+}
+
+gboolean onQuery(GstPad* pad, GstObject* parent, GstQuery* query) {
+  const Element& self = elementOf(parent);
+  return withMatter(parent, FALSE, [&](Matter& matter) -> gboolean {
+    const GstQueryType type = GST_QUERY_TYPE(query);
+    if (type == GST_QUERY_CAPS) {
+      answerCaps(pad, pad == self.sink ? self.source : self.sink, query);
+      return TRUE;
+    }
+    if (type == GST_QUERY_LATENCY && pad == self.source)
+      return answerLatency(matter, self.sink, query) ? TRUE : FALSE;
+    if (type == GST_QUERY_ALLOCATION && pad == self.sink)
+      return proposeAllocation(query, matter.capacity()) ? TRUE : FALSE;
+    if ((gst_query_type_get_flags(type) & GST_QUERY_TYPE_SERIALIZED) != 0 && pad == self.sink)
+      matter.drain();
+    return gst_pad_query_default(pad, parent, query);
+  });
+}
+
+gboolean onActivate(GstPad* /*pad*/, GstObject* parent, GstPadMode mode, gboolean active) {
+  return withMatter(parent, FALSE, [&](Matter& matter) {
+    return mode == GST_PAD_MODE_PUSH && matter.activate(active != FALSE) ? TRUE : FALSE;
+  });
+}
+
+GstStateChangeReturn changeState(GstElement* element, GstStateChange change) {
+  if (change == GST_STATE_CHANGE_READY_TO_PAUSED &&
+      !tryWithMatter(element, [](Matter& matter) { matter.open(); })) {
+    tryWithMatter(element, [](Matter& matter) { matter.close(); });
+    return GST_STATE_CHANGE_FAILURE;
+  }
+  const GstStateChangeReturn result = parentClass->change_state(element, change);
+  if (change == GST_STATE_CHANGE_PAUSED_TO_READY)
+    tryWithMatter(element, [](Matter& matter) { matter.close(); });
+  return result;
+}
+
+void setProperty(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/) {
+  tryWithMatter(object, [&](Matter& matter) { matter.setProperty(id - kFirstSetting, value); });
+}
+
+void getProperty(GObject* object, guint id, GValue* value, GParamSpec* /*spec*/) {
+  tryWithMatter(object, [&](const Matter& matter) {
+    if (id == kStats) {
+      g_value_take_boxed(value, matter.stats().release());
+    } else {
+      matter.getProperty(id - kFirstSetting, value);
+    }
+  });
+}
+
+void capturePlate(GstElement* element) {
+  tryWithMatter(element, [](Matter& matter) { matter.capturePlate(); });
+}
+
+gboolean savePlate(GstElement* element, const gchar* path) {
+  return withMatter(element, FALSE, [&](const Matter& matter) {
+    return matter.savePlate(path != nullptr ? path : "") ? TRUE : FALSE;
+  });
+}
+
+void finalize(GObject* object) {
+  delete elementOf(object).matter;
+  G_OBJECT_CLASS(parentClass)->finalize(object);
+}
+
+void initInstance(GTypeInstance* instance, gpointer elementClass) {
+  Element& self = elementOf(instance);
+  const auto addPad = [&](const char* name) {
+    GstPad* pad = gst_pad_new_from_template(
+        gst_element_class_get_pad_template(GST_ELEMENT_CLASS(elementClass), name), name);
+    gst_pad_set_query_function(pad, onQuery);
+    gst_element_add_pad(&self.parent, pad);
+    return pad;
+  };
+  self.sink = addPad("sink");
+  self.source = addPad("src");
+  gst_pad_set_chain_function(self.sink, onBuffer);
+  gst_pad_set_event_function(self.sink, onEvent);
+  gst_pad_set_activatemode_function(self.source, onActivate);
+  self.matter = guarded<Matter*>(&self.parent, nullptr,
+                                 [&] { return new Matter(&self.parent, self.sink, self.source); });
+}
+
+void initClass(gpointer elementClass, gpointer /*data*/) {
+  parentClass = GST_ELEMENT_CLASS(g_type_class_peek_parent(elementClass));
+  GObjectClass* objects = G_OBJECT_CLASS(elementClass);
+  objects->set_property = setProperty;
+  objects->get_property = getProperty;
+  objects->finalize = finalize;
+  installSettings(objects, kFirstSetting);
+  g_object_class_install_property(
+      objects, kStats,
+      g_param_spec_boxed(
+          "stats", "Statistics",
+          "Frames, mean iterations, residual and seconds per stage, and the plate's fit",
+          GST_TYPE_STRUCTURE, static_cast<GParamFlags>(G_PARAM_READABLE | G_PARAM_STATIC_STRINGS)));
+
+  const GType type = G_TYPE_FROM_CLASS(elementClass);
+  const auto action = static_cast<GSignalFlags>(G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION);
+  g_signal_new_class_handler("capture-plate", type, action, G_CALLBACK(capturePlate), nullptr,
+                             nullptr, nullptr, G_TYPE_NONE, 0);
+  g_signal_new_class_handler("save-plate", type, action, G_CALLBACK(savePlate), nullptr, nullptr,
+                             nullptr, G_TYPE_BOOLEAN, 1, G_TYPE_STRING);
+
+  GstElementClass* elements = GST_ELEMENT_CLASS(elementClass);
+  elements->change_state = changeState;
+  gst_element_class_set_static_metadata(
+      elements, "Plate matte", "Filter/Effect/Video",
+      "Gives video from a fixed camera an alpha matte, from a picture of the empty scene",
+      "The platematte developers");
+  const auto addTemplate = [&](const char* name, GstPadDirection direction,
+                               const Handle<GstCaps>& caps) {
+    GST_MINI_OBJECT_FLAG_SET(caps.get(), GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
+    gst_element_class_add_pad_template(
+        elements, gst_pad_template_new(name, direction, GST_PAD_ALWAYS, caps.get()));
+  };
+  addTemplate("sink", GST_PAD_SINK, inputTemplate());
+  addTemplate("src", GST_PAD_SRC, outputTemplate());
+}
+
+gboolean initPlugin(GstPlugin* plugin) {
+  static const GType type =
+      g_type_register_static_simple(GST_TYPE_ELEMENT, "GstPlatematte", sizeof(GstElementClass),
+                                    initClass, sizeof(Element), initInstance, GTypeFlags{});
+  return gst_element_register(plugin, "platematte", GST_RANK_NONE, type);
+}
+
+}  // namespace
+}  // namespace platematte::gst
+
+#define PACKAGE "platematte"
+GST_PLUGIN_DEFINE(GST_VERSION_MAJOR, GST_VERSION_MINOR, platematte,
+                  "Alpha mattes from a picture of the empty scene", platematte::gst::initPlugin,
+                  PLATEMATTE_VERSION, "MIT/X11", "platematte", "platematte")

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <gst/video/video.h>
+
+#include "handles.h"
+#include "platematte/image.h"
+
+namespace platematte::gst {
+
+Handle<GstCaps> inputTemplate();
+Handle<GstCaps> outputTemplate();
+
+/// The caps of `padTemplate` with the sizes and rates that `otherSide` allows.
+Handle<GstCaps> acrossElement(const GstCaps* otherSide, GstCaps* padTemplate);
+
+/// The output that loses least of the input among those `allowed`, or null.
+Handle<GstCaps> chooseOutput(const GstCaps* input, GstCaps* allowed);
+
+/// Throws Error for a pixel format that is in neither template.
+VideoFormat formatOf(const GstVideoInfo& info);
+
+/// A mapped buffer. Throws Error if the buffer is too short for its caps.
+class MappedFrame {
+ public:
+  MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags flags);
+  MappedFrame(const MappedFrame&) = delete;
+  MappedFrame& operator=(const MappedFrame&) = delete;
+  ~MappedFrame() { gst_video_frame_unmap(&frame_); }
+
+  [[nodiscard]] MutableImage mutableImage() const;
+  [[nodiscard]] Image image() const;
+
+ private:
+  GstVideoFrame frame_{};
+};
+
+}  // namespace platematte::gst

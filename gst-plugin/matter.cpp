@@ -1,0 +1,345 @@
+#include "matter.h"
+
+#include <utility>
+
+#include "picture_file.h"
+
+namespace platematte::gst {
+namespace {
+
+/// Until the caps or a buffer say otherwise.
+constexpr GstClockTime kUsualDuration = GST_SECOND / 25;
+
+bool needsNewStream(const Options& now, const Options& next) {
+  return now.preset != next.preset || now.delay() != next.delay() || now.threads != next.threads ||
+         now.agents != next.agents || now.denoiser != next.denoiser;
+}
+
+Options checked(const Settings& settings) {
+  try {
+    return settings.checkedOptions();
+  } catch (const Error& error) {
+    throw Failure(GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS, error.what());
+  }
+}
+
+}  // namespace
+
+Matter::Matter(GstElement* element, GstPad* sink, GstPad* source)
+    : element_(element),
+      sink_(sink),
+      source_(source),
+      reporter_(element),
+      outlet_(element, source, reporter_),
+      frameDuration_(kUsualDuration),
+      lateness_(element, sink) {}
+
+void Matter::setProperty(guint index, const GValue* value) {
+  const std::scoped_lock lock(mutex_);
+  const std::uint64_t plateBefore = settings_.plate.version;
+  setSetting(settings_, index, value);
+  if (settings_.plate.version != plateBefore) captureWanted_ = false;
+}
+
+void Matter::getProperty(guint index, GValue* value) const { getSetting(settings(), index, value); }
+
+Settings Matter::settings() const {
+  const std::scoped_lock lock(mutex_);
+  return settings_;
+}
+
+bool Matter::savePlate(const std::string& path) const {
+  std::unique_lock lock(mutex_);
+  const std::shared_ptr<const Stream> stream = stream_;
+  lock.unlock();
+  try {
+    const std::optional<Picture> plate = stream ? stream->plate() : std::nullopt;
+    if (!plate) throw FileError("no frame has been seen yet");
+    writePng(plate->image(), path);
+    return true;
+  } catch (const FileError& error) {
+    postWarning(element_, GST_RESOURCE_ERROR_WRITE,
+                "Cannot save the plate as \"" + path + "\": " + error.what() + ".");
+    return false;
+  }
+}
+
+int Matter::capacity() const {
+  const std::scoped_lock lock(mutex_);
+  return stream_ ? stream_->capacity() : settings_.options.delay() + 4;
+}
+
+std::pair<GstClockTime, GstClockTime> Matter::latency() const {
+  const int held = capacity();
+  const std::scoped_lock lock(mutex_);
+  return {settings_.options.delay() * frameDuration_, held * frameDuration_};
+}
+
+void Matter::updateLatency(GstClockTime frameDuration) {
+  std::unique_lock lock(mutex_);
+  frameDuration_ = frameDuration;
+  const GstClockTime delay = settings_.options.delay() * frameDuration;
+  if (std::exchange(announcedDelay_, delay) == delay) return;
+  lock.unlock();
+  gst_element_post_message(element_, gst_message_new_latency(GST_OBJECT(element_)));
+}
+
+bool Matter::load(const FileSetting& setting, const std::string& what, Loaded& loaded) {
+  if (loaded.version == setting.version) return false;
+  try {
+    loaded = {setting.version,
+              setting.path.empty() ? std::nullopt : std::optional(readPicture(setting.path))};
+  } catch (const FileError& error) {
+    const bool there = g_file_test(setting.path.c_str(), G_FILE_TEST_EXISTS) != FALSE;
+    throw Failure(GST_RESOURCE_ERROR,
+                  there ? GST_RESOURCE_ERROR_READ : GST_RESOURCE_ERROR_NOT_FOUND,
+                  "Cannot read the " + what + " \"" + setting.path + "\": " + error.what() + ".");
+  }
+  return true;
+}
+
+void Matter::open() {
+  // So that a mistake shows at once, and not when a camera first sends a frame.
+  const Settings now = settings();
+  checked(now);
+  load(now.plate, "plate", plate_);
+  load(now.ignoreMask, "ignore mask", ignoreMask_);
+  reporter_.reset();
+}
+
+void Matter::close() {
+  outlet_.discard();
+  outlet_.setStream(nullptr);
+  std::shared_ptr<Stream> stream;
+  {
+    const std::scoped_lock lock(mutex_);
+    stream.swap(stream_);
+    frameDuration_ = kUsualDuration;
+    announcedDelay_ = GST_CLOCK_TIME_NONE;
+  }
+  captureWanted_ = false;
+  lastTime_ = GST_CLOCK_TIME_NONE;
+  negotiated_ = {};
+  deferred_.clear();
+  appliedVersion_.reset();
+  plate_ = {};
+  ignoreMask_ = {};
+}
+
+bool Matter::activate(bool active) {
+  const std::scoped_lock lock(taskMutex_);
+  active_ = active;
+  if (active) return outlet_.start();
+  outlet_.interrupt();
+  outlet_.stop();
+  return true;
+}
+
+bool Matter::negotiate(Handle<GstCaps> inputCaps) {
+  Negotiated next;
+  if (gst_video_info_from_caps(&next.input, inputCaps.get()) == FALSE) return false;
+  if (next.input.interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE)
+    throw Error("video with one field to a buffer must be deinterlaced first");
+  checkPictureSize(next.input.width, next.input.height);
+  const Handle<GstCaps> allowed(gst_pad_peer_query_caps(source_, nullptr));
+  const Handle<GstCaps> outputCaps = chooseOutput(inputCaps.get(), allowed.get());
+  if (!outputCaps || gst_video_info_from_caps(&next.output, outputCaps.get()) == FALSE)
+    return false;
+  next.inputCaps = std::move(inputCaps);
+  next.outputCaps.reset(gst_caps_ref(outputCaps.get()));
+  next.pool = std::make_unique<OutputPool>(outputCaps.get(), next.output);
+  formatChanged_ = formatChanged_ || !negotiated_.pool ||
+                   formatOf(next.input) != formatOf(negotiated_.input) ||
+                   formatOf(next.output) != formatOf(negotiated_.output);
+  negotiated_ = std::move(next);
+  const GstVideoInfo& info = negotiated_.input;
+  updateLatency(info.fps_n > 0 ? gst_util_uint64_scale_int(GST_SECOND, info.fps_d, info.fps_n)
+                               : kUsualDuration);
+  // If a flush gets in the way, the next buffer tries again.
+  if (gst_pad_push_event(source_, gst_event_new_caps(outputCaps.get())) == FALSE ||
+      outlet_.flushing())
+    gst_pad_mark_reconfigure(source_);
+  outlet_.forgive(GST_FLOW_NOT_NEGOTIATED);
+  return true;
+}
+
+bool Matter::renegotiateIfAsked() {
+  if (gst_pad_check_reconfigure(source_) == FALSE) return true;
+  const Handle<GstCaps> current(gst_pad_get_current_caps(source_));
+  if (current && gst_caps_is_equal(current.get(), negotiated_.outputCaps.get()) != FALSE &&
+      gst_pad_peer_query_accept_caps(source_, current.get()) != FALSE)
+    return true;
+  if (outlet_.drain() != GST_FLOW_FLUSHING &&
+      negotiate(Handle<GstCaps>(gst_caps_ref(negotiated_.inputCaps.get()))))
+    return true;
+  gst_pad_mark_reconfigure(source_);
+  return false;
+}
+
+void Matter::rebuildStream(const Options& options) {
+  const VideoFormat input = formatOf(negotiated_.input);
+  // What was learned carries over, unless the given plate would be sharper at the new size, or is
+  // set aside at present and would be lost for good.
+  const bool sameSize = input.width == streamFormat_.width && input.height == streamFormat_.height;
+  const bool carried = stream_ && (!plate_.picture || (sameSize && !reporter_.plateIsLearned()));
+  const std::optional<Picture> learned = carried ? stream_->plate() : std::nullopt;
+  auto stream = std::make_shared<Stream>(input, formatOf(negotiated_.output), options);
+  if (learned) {
+    stream->setPlate(learned->image());
+  } else if (plate_.picture) {
+    stream->setPlate(plate_.picture->image());
+  }
+  if (ignoreMask_.picture) stream->setIgnoreMask(ignoreMask_.picture->image());
+  outlet_.setStream(stream);
+  streamFormat_ = input;
+  formatChanged_ = false;
+  const std::scoped_lock lock(mutex_);
+  stream_.swap(stream);
+}
+
+bool Matter::applySettings() {
+  const Settings now = settings();
+  if (appliedVersion_ == now.version && !formatChanged_) return true;
+  const Options options = checked(now);
+  if (!stream_ || formatChanged_ || needsNewStream(applied_, options)) {
+    if (outlet_.drain() == GST_FLOW_FLUSHING) return false;
+    rebuildStream(options);
+    updateLatency(frameDuration_);
+  } else {
+    stream_->setOptions(options);
+  }
+  applied_ = options;
+  qos_ = now.qos;
+  if (load(now.plate, "plate", plate_)) {
+    if (plate_.picture) {
+      stream_->setPlate(plate_.picture->image());
+    } else {
+      stream_->capturePlate();
+    }
+  }
+  reporter_.setPlateName(plate_.picture ? now.plate.path : "");
+  if (load(now.ignoreMask, "ignore mask", ignoreMask_)) {
+    if (ignoreMask_.picture) {
+      stream_->setIgnoreMask(ignoreMask_.picture->image());
+    } else {
+      stream_->clearIgnoreMask();
+    }
+  }
+  appliedVersion_ = now.version;
+  return true;
+}
+
+GstFlowReturn Matter::chain(Handle<GstBuffer> buffer) {
+  if (!sendDeferred() || !deferred_.empty() || !negotiated_.pool || !renegotiateIfAsked())
+    return outlet_.flushing() ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
+  if (!applySettings()) return GST_FLOW_FLUSHING;
+  // A source whose frames are all late, through no fault of ours, still gets as many done as can
+  // be.
+  if (Handle<GstMessage> late = qos_ && outlet_.busy() ? lateness_.check(buffer.get()) : nullptr) {
+    reporter_.drop(std::move(late));
+    return GST_FLOW_OK;
+  }
+  if (const GstFlowReturn flow = outlet_.waitForRoom();
+      flow != GST_FLOW_OK && flow != GST_FLOW_NOT_LINKED)
+    return flow;
+  if (captureWanted_.exchange(false)) {
+    stream_->capturePlate();
+    plate_.picture.reset();
+    reporter_.setPlateName("");
+  }
+
+  // With a variable rate, the latency is that of the slowest frame so far.
+  const GstClockTime before = std::exchange(lastTime_, buffer->pts);
+  const bool stepped = GST_CLOCK_TIME_IS_VALID(before) && GST_CLOCK_TIME_IS_VALID(lastTime_) &&
+                       !GST_BUFFER_DURATION_IS_VALID(buffer.get());
+  const GstClockTime duration = stepped ? lastTime_ - before : buffer->duration;
+  if (negotiated_.input.fps_n == 0 && duration > frameDuration_ && duration <= GST_SECOND)
+    updateLatency(duration);
+
+  std::optional<double> seconds;
+  if (GST_BUFFER_PTS_IS_VALID(buffer.get()))
+    seconds = static_cast<double>(GST_BUFFER_PTS(buffer.get())) / GST_SECOND;
+  buffer = safeToHold(std::move(buffer), stream_->capacity());
+  return outlet_.feed(
+      std::make_unique<HeldFrame>(negotiated_.input, buffer.get(), negotiated_.output,
+                                  negotiated_.pool->outputFor(buffer.get())),
+      seconds);
+}
+
+bool Matter::event(Handle<GstEvent> event) {
+  const auto forward = [&] {
+    return gst_pad_event_default(sink_, GST_OBJECT(element_), event.release()) != FALSE;
+  };
+  switch (GST_EVENT_TYPE(event.get())) {
+    case GST_EVENT_FLUSH_START: {
+      outlet_.interrupt();
+      const bool sent = forward();
+      gst_pad_pause_task(source_);
+      return sent;
+    }
+    case GST_EVENT_FLUSH_STOP: {
+      // It may come without a FLUSH_START.
+      outlet_.interrupt();
+      gst_pad_pause_task(source_);
+      const bool sent = forward();
+      const std::scoped_lock lock(taskMutex_);
+      return active_ && outlet_.start() && sent;
+    }
+    default:
+      break;
+  }
+  if (!has(event, GST_EVENT_TYPE_SERIALIZED)) return forward();
+  return sendDeferred() && serializedEvent(std::move(event));
+}
+
+bool Matter::sendDeferred() {
+  bool taken = true;
+  for (Handle<GstEvent>& event : std::exchange(deferred_, {}))
+    taken = serializedEvent(std::move(event)) && taken;
+  return taken;
+}
+
+bool Matter::serializedEvent(Handle<GstEvent> event) {
+  const auto forward = [&] {
+    return gst_pad_push_event(source_, gst_event_ref(event.get())) != FALSE;
+  };
+  const GstEventType type = GST_EVENT_TYPE(event.get());
+  bool taken = false;
+  switch (type) {
+    case GST_EVENT_CAPS: {
+      GstCaps* caps = nullptr;
+      gst_event_parse_caps(event.get(), &caps);
+      const bool same = deferred_.empty() && negotiated_.inputCaps &&
+                        gst_caps_is_equal(caps, negotiated_.inputCaps.get()) != FALSE;
+      taken = same || (outlet_.drain() != GST_FLOW_FLUSHING &&
+                       negotiate(Handle<GstCaps>(gst_caps_ref(caps))));
+      break;
+    }
+    case GST_EVENT_EOS: {
+      // Upstream will never hear of a failure among the last frames, so it is reported here.
+      const GstFlowReturn flow = outlet_.drain();
+      if (flow == GST_FLOW_NOT_LINKED || flow == GST_FLOW_NOT_NEGOTIATED)
+        GST_ELEMENT_FLOW_ERROR(element_, flow);
+      return forward();
+    }
+    case GST_EVENT_STREAM_START:
+    case GST_EVENT_SEGMENT:
+    case GST_EVENT_SEGMENT_DONE:
+    case GST_EVENT_STREAM_GROUP_DONE:
+    case GST_EVENT_GAP:
+      taken = outlet_.drain() != GST_FLOW_FLUSHING && forward();
+      outlet_.forgive(GST_FLOW_EOS);
+      lateness_.reset();
+      break;
+    default:
+      taken = outlet_.send(Handle<GstEvent>(gst_event_ref(event.get())));
+  }
+  if (taken || !outlet_.flushing()) return taken;
+  // To refuse it because of a flush or a shutdown would be an error upstream.
+  if (has(event, GST_EVENT_TYPE_STICKY) && type != GST_EVENT_SEGMENT &&
+      type != GST_EVENT_STREAM_GROUP_DONE)
+    deferred_.push_back(std::move(event));
+  return true;
+}
+
+}  // namespace platematte::gst
