@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "handles.h"
+
+namespace platematte::cli {
+
+/// Starts GStreamer, and loads the plugin that was built or installed with this program.
+void startGstreamer();
+
+/// A property of the element, as the user typed it.
+using Setting = std::pair<std::string, std::string>;
+
+/// Splits each NAME=VALUE of --set.
+std::vector<Setting> parseSettings(const std::vector<std::string>& texts);
+
+/// Throws a UsageError that lists the valid names or values.
+void applySetting(GstElement* element, const Setting& setting);
+
+/// Throws a UsageError unless the element would take them all.
+void checkSettings(const std::vector<Setting>& settings);
+
+}  // namespace platematte::cli

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace platematte::cli {
+
+/// Ends the program with status 1. The message is one sentence, without its full stop.
+class Failure : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// Ends it with status 2.
+class UsageError : public Failure {
+ public:
+  using Failure::Failure;
+};
+
+/// The input stopped early, or the user did. What has been made so far is worth keeping.
+class CutShort : public Failure {
+ public:
+  using Failure::Failure;
+};
+
+inline std::string inQuotes(const std::string& text) { return '"' + text + '"'; }
+
+/// From now on SIGINT and SIGTERM only set a flag, until the second one.
+void catchStopSignals();
+void requestStop();
+bool stopRequested();
+
+inline void throwIfStopped() {
+  if (stopRequested()) throw CutShort("interrupted");
+}
+
+}  // namespace platematte::cli

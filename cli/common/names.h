@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace platematte::cli {
+
+namespace fs = std::filesystem;
+
+/// In lower case, with its dot.
+std::string extensionOf(const fs::path& path);
+
+/// A file name with a place for a number, such as shot%04d.png. It never goes through printf.
+class NamePattern {
+ public:
+  /// Nothing if the name's last part has no %d or %0Nd.
+  static std::optional<NamePattern> in(const fs::path& path);
+
+  [[nodiscard]] fs::path withNumber(long number) const;
+  /// The numbers of the files that exist, in order.
+  [[nodiscard]] std::vector<long> existing() const;
+
+ private:
+  fs::path folder_;
+  std::string before_;
+  std::string after_;
+  std::size_t digits_ = 0;
+};
+
+/// The pictures in a folder, in the order in which a person would count them.
+std::vector<fs::path> picturesIn(const fs::path& folder);
+
+/// The last number in a file's name.
+std::optional<long> numberIn(const fs::path& path);
+
+}  // namespace platematte::cli

@@ -1,0 +1,101 @@
+#include "cut/background.h"
+
+#include <cstring>
+#include <limits>
+#include <map>
+
+#include "common/errors.h"
+#include "media/pixels.h"
+
+namespace platematte::cli {
+namespace {
+
+std::optional<unsigned> parseColour(const std::string& text) {
+  static const std::map<std::string, std::string> names{
+      {"black", "000"}, {"white", "fff"},  {"grey", "808080"}, {"gray", "808080"},
+      {"red", "f00"},   {"green", "0f0"},  {"blue", "00f"},    {"yellow", "ff0"},
+      {"cyan", "0ff"},  {"magenta", "f0f"}};
+  std::string digits = gst::takeString(g_ascii_strdown(text.c_str(), -1));
+  if (const auto named = names.find(digits); named != names.end()) digits = named->second;
+  digits.erase(0, digits.starts_with("0x") ? 2 : digits.starts_with('#') ? 1 : 0);
+  if (digits.size() == 3)
+    digits = {digits[0], digits[0], digits[1], digits[1], digits[2], digits[2]};
+  if (digits.size() != 6 || digits.find_first_not_of("0123456789abcdef") != std::string::npos)
+    return std::nullopt;
+  return std::stoul(digits, nullptr, 16);
+}
+
+template <class Word>
+void compose(const Picture& behind, Picture& picture) {
+  constexpr std::uint32_t kOpaque = std::numeric_limits<Word>::max();
+  const MutableImage image = picture.mutableImage();
+  const std::uint8_t* back = behind.image().planes[0];
+  std::array<Word, 4> top{};
+  std::array<Word, 4> bottom{};
+  for (std::ptrdiff_t at = 0; at < image.strides[0] * image.format.height; at += sizeof top) {
+    std::memcpy(top.data(), image.planes[0] + at, sizeof top);
+    std::memcpy(bottom.data(), back + at, sizeof bottom);
+    const std::uint32_t alpha = top[3];
+    for (int c = 0; c < 3; ++c)
+      top[c] = static_cast<Word>((top[c] * alpha + bottom[c] * (kOpaque - alpha) + kOpaque / 2) /
+                                 kOpaque);
+    top[3] = kOpaque;
+    std::memcpy(image.planes[0] + at, top.data(), sizeof top);
+  }
+}
+
+}  // namespace
+
+Background::Background(const std::string& colourOrFile) : name_(colourOrFile) {
+  std::error_code ignored;
+  if (fs::exists(name_, ignored) || NamePattern::in(name_)) {
+    source_.emplace(name_);
+    advanceTo(0);
+    return;
+  }
+  const std::optional<unsigned> colour = parseColour(name_);
+  if (!colour) {
+    throw UsageError("--over " + inQuotes(name_) +
+                     " is no file, and no colour such as '#20c060', black, white, grey, red, "
+                     "green, blue, yellow, cyan or magenta");
+  }
+  constexpr int kSide = 8;
+  Picture swatch({PixelFormat::rgba, kSide, kSide});
+  for (int i = 0; i < 4 * kSide * kSide; ++i)
+    swatch.mutableImage().planes[0][i] = (*colour << 8U | 0xFFU) >> (24U - 8 * (i % 4)) & 0xFFU;
+  GstVideoInfo plain;
+  gst_video_info_set_format(&plain, GST_VIDEO_FORMAT_RGBA, kSide, kSide);
+  frame_ = toSample(std::move(swatch), plain, 0, 0);
+}
+
+void Background::advanceTo(GstClockTime time) {
+  // A millisecond's grace, as containers round their times.
+  while (source_ && frameEnd_ <= time + GST_MSECOND) {
+    Sample next = source_->next();
+    if (next) {
+      frameEnd_ = std::max(loopStart_ + timeOf(next) + durationOf(next), frameEnd_ + 1);
+      frame_ = std::move(next);
+      fitted_.reset();
+    } else if (source_->isPictures() && source_->files().size() == 1) {
+      frameEnd_ = GST_CLOCK_TIME_NONE;
+    } else {
+      source_.emplace(name_);
+      loopStart_ = frameEnd_;
+    }
+  }
+}
+
+Sample Background::under(const Sample& cutout, GstClockTime time) {
+  advanceTo(time);
+  const GstVideoInfo info = infoOf(cutout);
+  Picture picture = toPicture(cutout, isDeep(info));
+  if (!fitted_) {
+    VideoFormat format = picture.image().format;
+    format.pixelAspect = static_cast<double>(info.par_n) / info.par_d;
+    fitted_ = toPicture(frame_, format);
+  }
+  (isDeep(info) ? compose<std::uint16_t> : compose<std::uint8_t>)(*fitted_, picture);
+  return toSample(std::move(picture), info, timeOf(cutout), durationOf(cutout));
+}
+
+}  // namespace platematte::cli

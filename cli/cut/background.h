@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "media/source.h"
+#include "platematte/image.h"
+
+namespace platematte::cli {
+
+/// What --over puts the subject on: a colour, a picture, or a video, which loops.
+class Background {
+ public:
+  explicit Background(const std::string& colourOrFile);
+
+  [[nodiscard]] std::vector<fs::path> files() const {
+    return source_ ? source_->files() : std::vector<fs::path>();
+  }
+
+  /// The cut-out on this background as it is `time` after the take began. Times must not go back.
+  Sample under(const Sample& cutout, GstClockTime time);
+
+ private:
+  void advanceTo(GstClockTime time);
+
+  std::string name_;
+  std::optional<Source> source_;
+  Sample frame_;
+  GstClockTime frameEnd_ = 0;
+  GstClockTime loopStart_ = 0;
+  std::optional<Picture> fitted_;  // frame_ at the cut-out's size and depth
+};
+
+}  // namespace platematte::cli

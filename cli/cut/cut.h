@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace platematte::cli {
+
+struct CutArguments {
+  std::string input;
+  std::string output;
+  std::optional<std::string> plate;
+  std::optional<double> plateAt;
+  std::optional<std::string> preset;
+  std::vector<std::string> settings;
+  bool matte = false;
+  std::optional<std::string> over;
+  std::string codec;
+  std::optional<std::string> frames;
+  double rate = 25;
+  bool overwrite = false;
+  bool quiet = false;
+};
+
+/// `platematte cut`
+void runCut(const CutArguments& arguments);
+
+}  // namespace platematte::cli

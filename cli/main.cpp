@@ -1,0 +1,202 @@
+#include <CLI/CLI.hpp>
+#include <iostream>
+
+#include "common/element.h"
+#include "common/errors.h"
+#include "cut/cut.h"
+#include "eval/eval.h"
+#include "plate/plate.h"
+#include "watch/watch.h"
+
+namespace platematte::cli {
+namespace {
+
+constexpr const char* kInputHelp =
+    "A video, a picture, a numbered sequence (shot%04d.png) or a folder of pictures";
+
+/// CLI11's own range check lets NaN through.
+CLI::Validator numberWithin(double low, double high) {
+  return {[=](const std::string& text) {
+            double value = 0;
+            const bool valid =
+                CLI::detail::lexical_cast(text, value) && value >= low && value <= high;
+            return valid ? ""
+                         : (std::ostringstream()
+                            << inQuotes(text) << " is not a number from " << low << " to " << high)
+                               .str();
+          },
+          ""};
+}
+
+/// Adds a subcommand whose arguments live as long as the program's.
+template <class Arguments>
+std::pair<CLI::App*, Arguments*> addCommand(CLI::App& app, const char* name,
+                                            const char* description,
+                                            void (*run)(const Arguments&)) {
+  auto arguments = std::make_shared<Arguments>();
+  CLI::App* command = app.add_subcommand(name, description)->callback([arguments, run] {
+    startGstreamer();
+    catchStopSignals();
+    run(*arguments);
+  });
+  return {command, arguments.get()};
+}
+
+void addCut(CLI::App& app) {
+  const auto [command, arguments] =
+      addCommand(app, "cut", "Turn a video into a video with alpha", runCut);
+  command->add_option("INPUT", arguments->input, kInputHelp)->required()->type_name("");
+  command
+      ->add_option("OUTPUT", arguments->output,
+                   ".mov, .mkv, .webm, .png or .tiff; .mp4 with --over or --matte")
+      ->required()
+      ->type_name("");
+  auto* plate =
+      command
+          ->add_option(
+              "--plate", arguments->plate,
+              "A picture or a clip of the empty scene. Without one, it is built from the input")
+          ->type_name("FILE");
+  command
+      ->add_option("--plate-at", arguments->plateAt, "Take the plate from this moment of the input")
+      ->type_name("SECONDS")
+      ->check(numberWithin(0, 1e9))
+      ->excludes(plate);
+  command->add_option("--preset", arguments->preset, "fast, balanced (the default), best or paper")
+      ->type_name("NAME");
+  command
+      ->add_option("--set", arguments->settings,
+                   "Set a property of the element, such as sensitivity=0.6")
+      ->type_name("NAME=VALUE")
+      ->allow_extra_args(false);
+  auto* matte = command->add_flag("--matte", arguments->matte, "Write the alpha as a grey picture");
+  command
+      ->add_option("--over", arguments->over,
+                   "Put the subject on a colour ('#20c060', white), a picture or a video")
+      ->type_name("COLOUR|FILE")
+      ->excludes(matte);
+  command->add_option("--codec", arguments->codec, "For .mov: prores (the default) or png")
+      ->type_name("NAME");
+  command
+      ->add_option("--frames", arguments->frames,
+                   "Only these frames, counting from 0 and leaving out B")
+      ->type_name("A:B");
+  command
+      ->add_option("--rate", arguments->rate, "Frames a second of an input that is pictures (25)")
+      ->type_name("FPS")
+      ->check(numberWithin(0.001, 1000));
+  command->add_flag("--overwrite", arguments->overwrite, "Replace the output if it exists");
+  command->add_flag("--quiet", arguments->quiet, "Print nothing but errors");
+  command->footer(
+      "Examples:\n"
+      "  platematte cut take.mp4 take.mov --plate empty.jpg\n"
+      "  platematte cut take.mp4 take.webm --plate-at 0.5 --preset best\n"
+      "  platematte cut take.mp4 beach.mp4 --over beach.jpg --set shadows=keep\n"
+      "  platematte cut take.mp4 frames/%04d.png --frames 10:20");
+}
+
+void addPlate(CLI::App& app) {
+  const auto [command, arguments] =
+      addCommand(app, "plate", "Build a picture of the empty scene from a video", runPlate);
+  command->add_option("INPUT", arguments->input, kInputHelp)->required()->type_name("");
+  command->add_option("OUTPUT", arguments->output, ".png or .tiff")->required()->type_name("");
+  command->add_flag("--overwrite", arguments->overwrite, "Replace the output if it exists");
+  command->add_flag("--quiet", arguments->quiet, "Print nothing but errors");
+  command->footer("Example:\n  platematte plate take.mp4 empty.png");
+}
+
+void addWatch(CLI::App& app) {
+  const auto [command, arguments] = addCommand(
+      app, "watch", "Report what comes and goes before cameras, as JSON lines", runWatch);
+  auto* sources = command
+                      ->add_option("SOURCE", arguments->sources,
+                                   "rtsp://..., http://... (MJPEG), /dev/video* or a file")
+                      ->type_name("");
+  auto* plate = command
+                    ->add_option("--plate", arguments->plate,
+                                 "A picture of the empty scene. Without one, it is learned")
+                    ->type_name("FILE");
+  auto* settings = command
+                       ->add_option("--set", arguments->settings,
+                                    "Set a property of the element, such as min-area=0.001")
+                       ->type_name("NAME=VALUE")
+                       ->allow_extra_args(false);
+  command->add_option("--config", arguments->config, "A TOML file of cameras, zones and outputs")
+      ->type_name("FILE")
+      ->excludes(sources, plate, settings);
+  command->footer(
+      "Examples:\n  platematte watch rtsp://192.168.1.20/stream\n  platematte watch --config "
+      "cameras.toml");
+}
+
+void addEval(CLI::App& app) {
+  const auto [command, arguments] =
+      addCommand(app, "eval", "Score mattes against their truth", runEval);
+  command
+      ->add_option("RESULT", arguments->result, "A video or pictures, with alpha or as grey mattes")
+      ->required()
+      ->type_name("");
+  command
+      ->add_option("TRUTH", arguments->truth,
+                   "The same, or CDnet's labels. Numbered pictures may leave frames out")
+      ->required()
+      ->type_name("");
+  command->add_option("--first", arguments->first, "The number of the result's first frame")
+      ->type_name("NUMBER")
+      ->check(numberWithin(-1e15, 1e15));
+  command->add_flag("--per-frame", arguments->perFrame, "Give each frame's scores too");
+  command->add_flag("--json", arguments->json, "Print one JSON object");
+  command->add_option("--errors", arguments->errors, "Draw each frame's errors in this folder")
+      ->type_name("FOLDER");
+  command->add_flag("--overwrite", arguments->overwrite, "Replace those pictures if they exist");
+  command->footer(
+      "Examples:\n  platematte eval take.mkv truth\n"
+      "  platematte eval take.mkv groundtruth --first 1 --json --errors errors");
+}
+
+int complain(std::string text, int status) {
+  if (!text.ends_with('.')) text += '.';
+  std::cerr << "platematte: " << text << '\n';
+  return status;
+}
+
+int run(int count, char** words) {
+  CLI::App app(
+      "A green screen without the green screen: alpha mattes for video from a fixed camera.",
+      "platematte");
+  app.set_version_flag("--version", "platematte " PLATEMATTE_VERSION);
+  app.require_subcommand(0, 1);
+  addCut(app);
+  addPlate(app);
+  addWatch(app);
+  addEval(app);
+  app.footer(
+      "Example:\n  platematte cut take.mp4 take.mov --plate empty.jpg\n\nFor more: platematte cut "
+      "--help, or man platematte");
+  try {
+    app.parse(count, words);
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    return complain(error.what() + std::string("; see --help"), 2);
+  }
+  if (!app.get_subcommands().empty()) return 0;
+  std::cerr << app.help();
+  return 2;
+}
+
+}  // namespace
+}  // namespace platematte::cli
+
+int main(int count, char** words) {
+  namespace cli = platematte::cli;
+  try {
+    return cli::run(count, words);
+  } catch (const cli::UsageError& error) {
+    return cli::complain(error.what(), 2);
+  } catch (const std::bad_alloc&) {
+    return cli::complain("out of memory", 1);
+  } catch (const std::exception& error) {
+    return cli::complain(error.what(), 1);
+  }
+}

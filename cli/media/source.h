@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+
+#include "common/names.h"
+#include "media/decoder.h"
+
+namespace platematte::cli {
+
+/// Frames from a video file, a picture, a numbered sequence or a folder of pictures.
+class Source {
+ public:
+  /// Pictures are given `pictureRate` frames a second.
+  explicit Source(const std::string& name, double pictureRate = 25);
+
+  /// Null at the end. Throws CutShort if a file ends before it should.
+  Sample next();
+
+  /// How much has been read, from 0 to 1, if that is known.
+  [[nodiscard]] std::optional<double> progress() const;
+  /// Known once next() has returned.
+  [[nodiscard]] int soundTracks() const { return decoder_ ? decoder_->soundTracks() : 0; }
+  [[nodiscard]] const std::vector<fs::path>& files() const { return files_; }
+  [[nodiscard]] bool isPictures() const { return !decoder_; }
+  /// Where a numbered sequence starts, or else 0.
+  [[nodiscard]] long firstNumber() const { return firstNumber_; }
+
+ private:
+  Sample nextPicture();
+  void checkWhole() const;
+
+  std::vector<fs::path> files_;
+  double pictureRate_;
+  std::unique_ptr<Decoder> decoder_;
+  long firstNumber_ = 0;
+  std::size_t frames_ = 0;
+  GstClockTime lastDuration_ = 0;
+};
+
+}  // namespace platematte::cli

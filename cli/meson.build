@@ -1,0 +1,84 @@
+python = find_program('python3')
+relative_path = 'import os, sys; print(os.path.relpath(*sys.argv[1:]), end="")'
+bindir = get_option('prefix') / get_option('bindir')
+libdir_from_bindir = run_command(python, '-c', relative_path, get_option('prefix') / get_option('libdir'), bindir, check: true).stdout()
+
+opencv = [opencv_headers, cpp.find_library('opencv_core'), cpp.find_library('opencv_imgproc')]
+metrics_dep = declare_dependency(
+  link_with: static_library(
+    'platematte-metrics',
+    'eval/instability.cpp',
+    'eval/pixel_metrics.cpp',
+    'eval/structure.cpp',
+    dependencies: opencv,
+  ),
+  include_directories: '.',
+  dependencies: opencv,
+)
+
+program_dependencies = [media_dep, metrics_dep, dependency('threads')]
+foreach name : ['CLI11', 'gio-unix-2.0', 'gstreamer-app-1.0', 'gstreamer-pbutils-1.0', 'libpng', 'libtiff-4', 'nlohmann_json', 'tomlplusplus']
+  program_dependencies += dependency(name, include_type: 'system')
+endforeach
+
+mosquitto = dependency('libmosquitto', include_type: 'system', required: get_option('mqtt'))
+program_dependencies += mosquitto
+modest_optimisation = get_option('optimization') == '3' ? ['optimization=2'] : []
+
+# All but main(), which the fuzzer links too.
+program_parts = static_library(
+  'platematte-program',
+  mosquitto.found() ? 'watch/mqtt.cpp' : 'watch/mqtt_absent.cpp',
+  'common/destination.cpp',
+  'common/element.cpp',
+  'common/errors.cpp',
+  'common/names.cpp',
+  'common/progress.cpp',
+  'cut/background.cpp',
+  'cut/cut.cpp',
+  'cut/keyer.cpp',
+  'cut/movie_writer.cpp',
+  'cut/render.cpp',
+  'cut/sound.cpp',
+  'cut/stills_writer.cpp',
+  'cut/target.cpp',
+  'cut/webm_encoder.cpp',
+  'eval/eval.cpp',
+  'eval/mattes.cpp',
+  'eval/scorecard.cpp',
+  'media/container_headers.cpp',
+  'media/decoder.cpp',
+  'media/mp4_quirks.cpp',
+  'media/pipeline.cpp',
+  'media/pixels.cpp',
+  'media/source.cpp',
+  'media/stills.cpp',
+  'plate/estimate.cpp',
+  'plate/plate.cpp',
+  'watch/address.cpp',
+  'watch/camera.cpp',
+  'watch/chronicle.cpp',
+  'watch/config.cpp',
+  'watch/feed.cpp',
+  'watch/keepsakes.cpp',
+  'watch/log.cpp',
+  'watch/observer.cpp',
+  'watch/recorder.cpp',
+  'watch/storage.cpp',
+  'watch/watch.cpp',
+  'watch/zones.cpp',
+  cpp_args: '-DPLATEMATTE_PLUGIN_FROM_BINDIR="@0@"'.format(libdir_from_bindir / 'gstreamer-1.0'),
+  dependencies: program_dependencies,
+  override_options: modest_optimisation,
+)
+program_dep = declare_dependency(link_with: program_parts, dependencies: program_dependencies)
+
+program = executable(
+  'platematte',
+  'main.cpp',
+  dependencies: program_dep,
+  override_options: modest_optimisation,
+  install: true,
+  install_rpath: '$ORIGIN' / libdir_from_bindir,
+)
+install_man('platematte.1')

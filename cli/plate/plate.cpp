@@ -1,0 +1,23 @@
+#include "plate/plate.h"
+
+#include <iostream>
+
+#include "common/destination.h"
+#include "common/errors.h"
+#include "media/stills.h"
+#include "plate/estimate.h"
+
+namespace platematte::cli {
+
+void runPlate(const PlateArguments& arguments) {
+  const std::string extension = extensionOf(arguments.output);
+  if (extension != ".png" && extension != ".tif" && extension != ".tiff")
+    throw UsageError("a plate is written as .png or .tiff, not as " + inQuotes(arguments.output));
+  Source source(arguments.input);
+  Destination destination(arguments.output, std::nullopt, {}, source.files(), arguments.overwrite);
+  writeStill(buildPlate(source, arguments.quiet).image(), Channels::colour, destination.partial());
+  destination.publish();
+  if (!arguments.quiet) std::cout << "Wrote the plate to " << arguments.output << ".\n";
+}
+
+}  // namespace platematte::cli

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <mutex>
+#include <optional>
+
+#include "common/errors.h"
+#include "media/pipeline.h"
+#include "watch/config.h"
+
+namespace platematte::cli {
+
+/// The camera will not let us in. Trying too often may lock the account.
+class Refused : public Failure {
+ public:
+  using Failure::Failure;
+};
+
+/// One connection to a camera, or one reading of a file. Its errors are not yet censored.
+class Feed {
+ public:
+  /// Times count on from `start`. With `keepPackets`, the video is also kept as it was coded.
+  Feed(const Address& address, GstClockTime start, bool keepPackets);
+  Feed(const Feed&) = delete;
+  Feed& operator=(const Feed&) = delete;
+  ~Feed() { pipeline_.stop(); }
+
+  /// Null if no frame comes in time. Throws a Failure if the connection is lost.
+  Sample pull(GstClockTime timeout);
+  [[nodiscard]] bool ended() const { return gst_app_sink_is_eos(outlet_) != FALSE; }
+
+  /// Whether there are packets that a clip can hold as they are. Known after the first frame.
+  [[nodiscard]] bool hasPackets() const { return hasPackets_; }
+  /// Those since the last call, in decoding order.
+  std::deque<Sample> takePackets();
+
+ private:
+  void addSource(const Address& address, GstElement* decoder);
+  void keepPacket(GstPad* pad, GstBuffer* buffer);
+  GstClockTime timeFor(GstClockTime runningTime);
+
+  Pipeline pipeline_;
+  GstAppSink* outlet_;
+  GstClockTime start_;
+  GstClockTime nextFrame_;
+  std::atomic<bool> hasPackets_ = false;
+
+  std::mutex mutex_;  // guards these two
+  std::optional<GstClockTime> first_;
+  std::deque<Sample> packets_;
+};
+
+}  // namespace platematte::cli

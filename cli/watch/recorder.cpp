@@ -1,0 +1,142 @@
+#include "watch/recorder.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "common/errors.h"
+
+namespace platematte::cli {
+namespace {
+
+constexpr GstClockTime kLeadIn = 3 * GST_SECOND;
+constexpr GstClockTime kLongestClip = 300 * GST_SECOND;
+constexpr std::size_t kMostKeptBytes = std::size_t{64} << 20U;
+
+bool isKey(const Sample& packet) {
+  return !GST_BUFFER_FLAG_IS_SET(gst_sample_get_buffer(packet.get()), GST_BUFFER_FLAG_DELTA_UNIT);
+}
+
+std::size_t bytesOf(const Sample& packet) {
+  return gst_buffer_get_size(gst_sample_get_buffer(packet.get()));
+}
+
+}  // namespace
+
+Sample JpegEncoder::encode(const Sample& frame) {
+  if (!pipeline_) {
+    Pipeline& pipeline = pipeline_.emplace("cannot encode a JPEG");
+    inlet_ = pipeline.addInlet();
+    outlet_ = pipeline.addOutlet();
+    // JPEG's own colours, which the encoder would not ask for.
+    pipeline.link(
+        {inlet_, pipeline.add("videoconvert"),
+         pipeline.addFilter(parseCaps("video/x-raw,format=I420,colorimetry=1:4:0:0").get()),
+         pipeline.add("jpegenc"), outlet_});
+    pipeline.start();
+  }
+  try {
+    gst_app_src_push_sample(inlet_, frame.get());
+    for (int waited = 0; waited < 300; ++waited) {
+      if (const Sample picture = pipeline_->pull(outlet_, 100 * GST_MSECOND)) {
+        pipeline_->poll();
+        return retimed(picture.get(), timeOf(frame), durationOf(frame));
+      }
+    }
+    throw Failure("cannot encode a JPEG: the encoder does not answer");
+  } catch (const Failure&) {
+    pipeline_.reset();
+    throw;
+  }
+}
+
+void Recorder::add(Sample packet) {
+  if (packets_.empty() && !isKey(packet)) return;
+  keptBytes_ += bytesOf(packet);
+  packets_.push_back(std::move(packet));
+}
+
+void Recorder::dropOldestGroup() {
+  do {
+    keptBytes_ -= bytesOf(packets_.front());
+    packets_.pop_front();
+    written_ -= std::min<std::size_t>(written_, 1);
+  } while (!packets_.empty() && !isKey(packets_.front()));
+}
+
+void Recorder::advance(GstClockTime time) {
+  for (; !file_.empty() && written_ < packets_.size() && timeOf(packets_[written_]) <= time;
+       ++written_)
+    write(packets_[written_]);
+  while (!packets_.empty()) {
+    const auto nextKey = std::find_if(packets_.begin() + 1, packets_.end(), isKey);
+    if (keptBytes_ <= kMostKeptBytes &&
+        (nextKey == packets_.end() || timeOf(*nextKey) + kLeadIn > time))
+      break;
+    dropOldestGroup();
+  }
+}
+
+const fs::path& Recorder::start(const fs::path& file) {
+  if (file_.empty()) {
+    file_ = file;
+    written_ = clipBytes_ = length_ = 0;
+    failed_ = false;
+  }
+  return file_;
+}
+
+void Recorder::write(const Sample& packet) {
+  if (!pipeline_ && !failed_) origin_ = timeOf(packet);
+  length_ = timeOf(packet) - std::min(origin_, timeOf(packet));
+  clipBytes_ += bytesOf(packet);
+  if (failed_) return;
+  try {
+    if (!pipeline_) {
+      // Matroska stays playable however the program ends.
+      Pipeline& pipeline = pipeline_.emplace("cannot write " + inQuotes(file_));
+      std::vector<void*> chain{inlet_ = pipeline.addInlet()};
+      const std::string_view kind =
+          gst_structure_get_name(gst_caps_get_structure(gst_sample_get_caps(packet.get()), 0));
+      if (kind.starts_with("video/x-h26"))
+        chain.push_back(pipeline.add(kind.ends_with('4') ? "h264parse" : "h265parse"));
+      if (kind == "image/jpeg") chain.push_back(pipeline.add("jpegparse"));
+      chain.push_back(pipeline.add("matroskamux"));
+      chain.push_back(pipeline.add("filesink", {{"location", file_}, {"async", "false"}}));
+      pipeline.link(chain);
+      pipeline.start();
+    }
+    gst_app_src_push_sample(inlet_, retimed(packet.get(), length_, durationOf(packet)).get());
+    pipeline_->poll();
+  } catch (const Failure& failure) {
+    warnings_.warn("clip", failure.what());
+    pipeline_.reset();
+    failed_ = true;
+  }
+}
+
+bool Recorder::full() const {
+  return !file_.empty() &&
+         (length_ > kLongestClip || (clipBytes_ > storage_.limit() / 10 && length_ > 4 * kLeadIn));
+}
+
+void Recorder::stop() {
+  if (pipeline_) {
+    try {
+      gst_app_src_end_of_stream(inlet_);
+      for (int waited = 0; waited < 100 && !pipeline_->ended(); ++waited)
+        pipeline_->poll(100 * GST_MSECOND);
+    } catch (const Failure& failure) {
+      warnings_.warn("clip", failure.what());
+    }
+    pipeline_.reset();
+  }
+  if (!file_.empty()) storage_.add(std::exchange(file_, {}));
+}
+
+void Recorder::forget() {
+  stop();
+  packets_.clear();
+  keptBytes_ = written_ = 0;
+}
+
+}  // namespace platematte::cli
