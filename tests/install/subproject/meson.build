@@ -1,0 +1,9 @@
+# Another project, in whose subprojects/ scripts/check-install puts this one.
+project('customer', 'cpp', default_options: ['cpp_std=c++20'])
+
+subproject('platematte', default_options: ['program=false'])
+executable(
+  'matte-frames',
+  'matte_frames.cpp',
+  dependencies: dependency('platematte'),
+)

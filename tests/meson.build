@@ -1,0 +1,84 @@
+# Tests spend their time in the library; optimising them would only slow the build.
+quick_build = ['optimization=1']
+
+footage_source = files('support/footage.cpp')
+core_tests = executable(
+  'core-tests',
+  footage_source,
+  'core/agents_test.cpp',
+  'core/edges_test.cpp',
+  'core/image_test.cpp',
+  'core/objects_test.cpp',
+  'core/odd_input_test.cpp',
+  'core/paper_test.cpp',
+  'core/repair_test.cpp',
+  'core/solver_test.cpp',
+  'core/stages_test.cpp',
+  'core/stream_test.cpp',
+  'core/upkeep_test.cpp',
+  dependencies: [core_internal, scene_dep, gtest],
+  override_options: quick_build,
+)
+test('core', core_tests, protocol: 'gtest', timeout: 1200)
+
+metrics_tests = executable(
+  'metrics-tests',
+  'metrics/metrics_test.cpp',
+  dependencies: [metrics_dep, gtest],
+  override_options: quick_build,
+)
+test('metrics', metrics_tests, protocol: 'gtest')
+
+test_env = environment({
+  'GST_PLUGIN_PATH': meson.project_build_root() / 'gst-plugin',
+  'G_DEBUG': 'fatal-criticals',
+  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+  'PLATEMATTE_BUILD': meson.project_build_root(),
+  'PYTHONDONTWRITEBYTECODE': '1',
+})
+
+element_tests = executable(
+  'element-tests',
+  'support/harness.cpp',
+  'element/faults_test.cpp',
+  'element/flow_test.cpp',
+  'element/formats_test.cpp',
+  'element/live_test.cpp',
+  'element/main.cpp',
+  'element/plate_test.cpp',
+  'element/stress_test.cpp',
+  objects: core_tests.extract_objects(footage_source),
+  cpp_args: '-DSOURCE_DIR="@0@"'.format(meson.project_source_root()),
+  dependencies: [media_dep, scene_dep, gtest, dependency('gstreamer-check-1.0', include_type: 'system')],
+  override_options: quick_build,
+)
+test('element', element_tests, protocol: 'gtest', env: test_env, depends: plugin, timeout: 1200)
+
+# Any compiler checks its code, but only Clang can link it: see scripts/sanitise.
+fuzz_sources = files('fuzz/fuzzer.cpp', 'fuzz/parsers.cpp', 'fuzz/stream.cpp')
+fuzz_parts = static_library('fuzz-parts', fuzz_sources, include_directories: '../cli', dependencies: program_dep, override_options: quick_build)
+if cpp.get_id() == 'clang' and get_option('b_sanitize') != 'none'
+  executable('fuzzer', link_whole: fuzz_parts, link_args: '-fsanitize=fuzzer', dependencies: program_dep)
+endif
+
+rtsp_camera = executable(
+  'rtsp-camera',
+  'support/rtsp_camera.cpp',
+  dependencies: [
+    platematte_dep,
+    scene_dep,
+    dependency('gstreamer-app-1.0', include_type: 'system'),
+    dependency('gstreamer-rtsp-server-1.0', include_type: 'system'),
+  ],
+)
+
+# Debian's own Python, which is the one that has its packages.
+pytest_args = ['-m', 'pytest', '-q', '-p', 'no:cacheprovider']
+test(
+  'pipelines',
+  find_program('/usr/bin/python3', 'python3'),
+  args: pytest_args + ['--junitxml', meson.project_build_root() / 'pipelines.xml', meson.current_source_dir() / 'pipelines'],
+  env: test_env,
+  depends: [plugin, draw_scene, matte_frames, onnx_agent, program, rtsp_camera],
+  timeout: 2400,
+)

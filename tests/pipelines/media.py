@@ -1,0 +1,114 @@
+"""Makes and reads media with ffmpeg, which shares no code with the product."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import numpy as np
+
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ["PLATEMATTE_BUILD"])
+PROGRAM = BUILD / "cli/platematte"
+WIDTH, HEIGHT, FRAMES = 320, 180, 50
+
+
+def run(*command, check=True, **options):
+    options.setdefault("timeout", 300)
+    words = [str(word) for word in command]
+    done = subprocess.run(words, capture_output=True, check=False, **options)
+    done.stderr = done.stderr.decode(errors="replace")
+    assert not check or done.returncode == 0, done.stderr
+    return done
+
+
+def cut(*arguments, **options):
+    return run(PROGRAM, "cut", *arguments, **options)
+
+
+def ffmpeg(*arguments, **options):
+    return run("ffmpeg", "-nostdin", "-v", "error", "-y", *arguments, **options).stdout
+
+
+def probe(path, *arguments):
+    command = ["ffprobe", "-v", "error", "-of", "json", "-show_streams", *arguments]
+    return json.loads(run(*command, f"file:{path}").stdout)
+
+
+def read_frames(path, *before):
+    """RGBA, indexed by frame, row, column and channel."""
+    video = probe(path, "-select_streams", "v")["streams"][0]
+    raw = ffmpeg(
+        *before,
+        "-i",
+        f"file:{path}",
+        "-map",
+        "0:v",
+        "-fps_mode",
+        "passthrough",
+        "-f",
+        "rawvideo",
+        "-pix_fmt",
+        "rgba",
+        "-",
+    )
+    return np.frombuffer(raw, np.uint8).reshape(-1, video["height"], video["width"], 4)
+
+
+def frame_times(path):
+    packets = probe(path, "-select_streams", "v", "-show_entries", "packet=pts_time")["packets"]
+    return sorted(float(packet["pts_time"]) for packet in packets)
+
+
+def iou(first, second):
+    return np.minimum(first, second).sum() / np.maximum(first, second).sum()
+
+
+def assert_cut_out(frame):
+    """In the clip's last second, the figure's shirt is at 55% of the width."""
+    height, width = frame.shape[:2]
+    assert frame[height // 2, int(0.55 * width), 3] == 255
+    assert frame[:, : width // 4, 3].max() == 0
+    assert 0.08 < frame[..., 3].mean() / 255 < 0.16
+
+
+class Clip:
+    def __init__(self, folder):
+        self.plate = folder / "plate.png"
+        self.video = folder / "take.mkv"
+        raw = run(BUILD / "scene/draw-scene", WIDTH, HEIGHT, FRAMES, self.plate).stdout
+        self.frames = np.frombuffer(raw, np.uint8).reshape(FRAMES, HEIGHT, WIDTH, 4)
+        ffmpeg(
+            "-f",
+            "rawvideo",
+            "-pix_fmt",
+            "rgba",
+            "-s",
+            f"{WIDTH}x{HEIGHT}",
+            "-i",
+            "-",
+            "-c:v",
+            "ffv1",
+            "-pix_fmt",
+            "bgr0",
+            self.video,
+            input=raw,
+        )
+        self.phone = folder / "phone.mp4"
+        ffmpeg(
+            "-i",
+            self.video,
+            "-vf",
+            "scale=out_color_matrix=bt709",
+            "-pix_fmt",
+            "yuv420p",
+            "-colorspace",
+            "bt709",
+            "-color_primaries",
+            "bt709",
+            "-color_trc",
+            "bt709",
+            "-crf",
+            14,
+            self.phone,
+        )

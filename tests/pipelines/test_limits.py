@@ -1,0 +1,64 @@
+"""Limits, memory that runs out, and leaks."""
+
+import os
+import re
+import resource
+import struct
+import zlib
+
+import pytest
+from media import BUILD, cut, run
+
+
+def capped(megabytes):
+    """The C library reserves address space for each thread unless it has one arena."""
+    return {
+        "preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2),
+        "env": dict(os.environ, MALLOC_ARENA_MAX="1"),
+        "check": False,
+    }
+
+
+def launch(line, **options):
+    return run("gst-launch-1.0", *line.split(), **options)
+
+
+def test_a_small_png_that_declares_60000_a_side_is_refused_under_a_memory_cap(clip, tmp_path):
+    def chunk(body):
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+
+    header = b"IHDR" + struct.pack(">IIBBBBB", 60000, 60000, 8, 2, 0, 0, 0)
+    chunks = map(chunk, (header, b"IDAT" + zlib.compress(bytes(1000)), b"IEND"))
+    (tmp_path / "huge.png").write_bytes(b"\x89PNG\r\n\x1a\n" + b"".join(chunks))
+    for done in (
+        launch("videotestsrc ! platematte plate=huge.png ! fakesink", cwd=tmp_path, **capped(300)),
+        cut("huge.png", "out.png", "--plate", clip.plate, cwd=tmp_path, **capped(300)),
+    ):
+        assert done.returncode > 0
+        assert "60000x60000 is past the limit" in done.stderr
+
+
+def test_a_frame_past_the_limit_is_refused_before_anything_is_allocated():
+    caps = "video/x-raw,format=GRAY8,width=16384,height=16384,framerate=1/1"
+    # gst-launch can miss an error that comes before its main loop runs.
+    source = "fakesrc num-buffers=1 ! identity sleep-time=1000000"
+    done = launch(f"{source} ! {caps} ! platematte ! fakesink", **capped(300))
+    assert done.returncode > 0
+    assert "16384x16384 is past the limit" in done.stderr
+
+
+@pytest.mark.parametrize("megabytes", [900, 1550])
+def test_running_out_of_memory_is_a_bus_error(megabytes):
+    """The source takes 512 MB, the output 512 MB and the plate 768 MB. Each cap stops one."""
+    source = "videotestsrc num-buffers=1 ! video/x-raw,format=GRAY8,width=16000,height=8000"
+    done = launch(f"{source} ! platematte window=1 threads=1 ! fakesink", **capped(megabytes))
+    assert done.returncode > 0
+    assert "Out of memory" in done.stderr
+
+
+def test_the_leak_tracer_finds_nothing_after_the_stress_and_fault_tests():
+    environment = dict(os.environ, GST_TRACERS="leaks", GST_DEBUG="GST_TRACER:7")
+    chosen = "--gtest_filter=Stress*:Downstream*:Flow*:Objects*:Properties*:Plate.*"
+    done = run(BUILD / "tests/element-tests", chosen, env=environment)
+    assert "object-alive.class" in done.stderr
+    assert not re.findall(r"object-alive, type-name=\(string\)\w.*", done.stderr)

@@ -1,0 +1,80 @@
+"""Pins what programs and scripts rely on. Lines are added to surface.txt, and never taken out."""
+
+import json
+import re
+from pathlib import Path
+
+from media import BUILD, PROGRAM, SOURCE, run
+from test_watch_files import watch
+
+PINNED = Path(__file__).with_name("surface.txt")
+
+
+def text(*command, **options):
+    done = run(*command, **options)
+    return done.stdout.decode() + done.stderr
+
+
+def symbols():
+    for library in ("core/libplatematte.so", "gst-plugin/libgstplatematte.so"):
+        for line in text("nm", "-DC", "--defined-only", BUILD / library).splitlines():
+            yield "symbol " + line.split(maxsplit=2)[2].split("@")[0]
+
+
+def declarations():
+    """Fields and enumerators are matched by place, so their places are pinned too."""
+    for header in (SOURCE / "core/include/platematte").iterdir():
+        code = " ".join(re.sub(r"//.*", "", header.read_text()).split())
+        types = re.findall(r"(enum class|struct) (?:\w+_API )?(\w+) {(.*?) };", code)
+        for kind, name, body in types:
+            members = body.split("," if kind == "enum class" else ";")
+            members = [member.strip() for member in members if re.fullmatch(r"\s*\w[^(]*", member)]
+            for place, member in enumerate(members):
+                yield f"member {name} {place} {member}"
+
+
+def element():
+    report = text("gst-inspect-1.0", "platematte")
+    for pad, formats in re.findall(r"(\w+) template.*?format: {(.*?)}", report, re.S):
+        yield from (f"format {pad} {name}" for name in re.findall(r"\)(\w+)", formats))
+    properties, actions = report.split("Element Properties:")[1].split("Element Actions:")
+    for name, body in re.findall(r"^  ([a-z-]+) *:(.*?)(?=^  [a-z]|\Z)", properties, re.S | re.M):
+        if name not in ("name", "parent"):
+            yield f"property {name} " + " ".join(body.splitlines()[2].split())
+            for number, nick in re.findall(r"\((\w+)\): (\w+)", body):
+                yield f"value {name} {number} {nick}"
+    for action in re.findall(r'"[a-z-]+".*?;', actions, re.S):
+        yield "signal " + " ".join(action.split())
+    line = "gst-launch-1.0 videotestsrc ! platematte tuning=tuning,x=1 ! fakesink"
+    names = re.search(r"there are (.*)", text(*line.split(), check=False))[1]
+    yield from (f"tuning {name}" for name in names.split(", "))
+
+
+def messages(clip):
+    line = "gst-launch-1.0 -m filesrc location=take.mkv ! decodebin ! platematte plate=plate.png"
+    log = text(*line.split(), "objects=true", "!", "fakesink", cwd=clip.video.parent)
+    for name, fields in re.findall(r"\(element\): (platematte-\w+), (.*)", log.replace("\\", "")):
+        for field, kind in re.findall(r"([a-z-]+)=\((\w+)\)", fields):
+            yield f"message {name} {field} {kind}"
+
+
+def program(clip, video, folder):
+    for command in ("cut", "plate", "watch", "eval"):
+        for flag in re.findall(r"^  (--[a-z-]+)", text(PROGRAM, command, "--help"), re.M):
+            yield f"flag {command} {flag}"
+    config = folder / "watch.toml"
+    config.write_text(f'storage.folder = "saved"\n[[camera]]\nname = "a"\nsource = "{video}"\n')
+    for event in watch("--config", config).events:
+        yield from (f"event {event['event']} {key}" for key in event)
+    run(PROGRAM, "cut", clip.plate, folder / "a.png", "--plate", clip.plate)
+    scores = json.loads(text(PROGRAM, "eval", "--json", "--per-frame", *[folder / "a.png"] * 2))
+    yield from (f"score {key}" for key in scores)
+
+
+def test_the_public_surface_is_as_pinned(clip, visit, tmp_path):
+    parts = symbols(), declarations(), element(), messages(clip), program(clip, visit, tmp_path)
+    found = {line for part in parts for line in part}
+    (BUILD / "surface.txt").write_text("".join(f"{line}\n" for line in sorted(found)))
+    pinned = set(PINNED.read_text().splitlines())
+    assert not pinned - found, "this breaks what has been released"
+    assert not found - pinned, "if this is meant to be public, copy surface.txt from the build"
