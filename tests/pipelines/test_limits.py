@@ -56,6 +56,18 @@ def test_running_out_of_memory_is_a_bus_error(megabytes):
     assert "Out of memory" in done.stderr
 
 
+def test_the_library_fails_cleanly_wherever_memory_runs_out(tmp_path):
+    """Some of these caps leave no room for a thread's stack."""
+    frame = bytes(range(256)) * 3 * 16
+    (tmp_path / "plate").write_bytes(frame)
+    # With more CPUs, oneTBB's workers start each other, and cannot report a failure.
+    cpus = ",".join(map(str, sorted(os.sched_getaffinity(0))[:2]))
+    command = "taskset", "-c", cpus, BUILD / "examples/matte-frames", 64, 64, tmp_path / "plate"
+    runs = [run(*command, input=frame * 4, **capped(megabytes)) for megabytes in range(16, 90)]
+    assert {done.returncode for done in runs} == {0, 1}
+    assert any("cannot start a thread" in done.stderr for done in runs)
+
+
 def test_the_leak_tracer_finds_nothing_after_the_stress_and_fault_tests():
     environment = dict(os.environ, GST_TRACERS="leaks", GST_DEBUG="GST_TRACER:7")
     chosen = "--gtest_filter=Stress*:Downstream*:Flow*:Objects*:Properties*:Plate.*"

@@ -30,6 +30,25 @@ struct Sequencer : flow::sequencer_node<Ticket> {
       : sequencer_node(graph, [](const Ticket& ticket) { return ticket.number; }) {}
 };
 
+/// A graph waits for its tasks only when it is destroyed, and by then its nodes are gone.
+class Quiescer {
+ public:
+  explicit Quiescer(flow::graph& graph) : graph_(graph) {}
+  Quiescer(const Quiescer&) = delete;
+  Quiescer& operator=(const Quiescer&) = delete;
+  ~Quiescer() {
+    try {
+      graph_.cancel();
+      graph_.wait_for_all();
+    } catch (...) {
+      // The failure that brought us here is already on its way to the caller.
+    }
+  }
+
+ private:
+  flow::graph& graph_;
+};
+
 }  // namespace
 
 struct Graph::Nodes {
@@ -94,6 +113,7 @@ struct Graph::Nodes {
   Step guide;
   Sequencer beforeCut{graph};
   flow::function_node<Ticket> cut;
+  Quiescer quiescer{graph};  // last, so that it is destroyed first
 };
 
 struct Graph::Runner {
