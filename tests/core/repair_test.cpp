@@ -143,6 +143,23 @@ TEST(Shadows, ACastShadowIsNotTheSubject) {
       0.95);
 }
 
+TEST(Shadows, OneThatTheSkyLightsIsClearButDenimIsNot) {
+  const Drawing pavement = room().lit([](const Rgb& /*colour*/, int x, int y) {
+    const float grey = 170 + 6 * scene::mottle(static_cast<float>(x), static_cast<float>(y), 1);
+    return Rgb{grey, grey, grey};
+  });
+  const Box patch{60, 70, 180, 82};
+  const auto alphaOf = [&](const Drawing& picture) {
+    return matte({.picture = [&](int) { return picture; }, .plate = pavement})[7].meanAlpha(patch);
+  };
+  const Drawing shaded = pavement.lit([&](const Rgb& colour, int x, int y) {
+    const bool in = x >= patch.left && x < patch.right && y >= patch.top && y < patch.bottom;
+    return in ? Rgb{colour[0] * 0.38F, colour[1] * 0.5F, colour[2] * 0.68F} : colour;
+  });
+  EXPECT_LT(alphaOf(shaded), 0.05);
+  EXPECT_GT(alphaOf(Drawing(pavement).fill(patch, {56, 90, 135})), 0.95);
+}
+
 TEST(Shadows, AReflectionInTheFloorIsNotTheSubject) {
   const Drawing subject = person({.height = 0.7F}).warped(kWidth, kHeight, [](scene::Spot at) {
     return scene::Spot{at.x, at.y < 125 ? at.y + 35 : -1};

@@ -20,6 +20,8 @@ constexpr float kLightError = 0.019F;
 constexpr float kCrossColour = 0.02F;
 /// Pixels by which the camera or the scene may tremble.
 constexpr float kTremble = 0.7F;
+/// The chroma of a clear sky's light against the sun's, for each unit of luma.
+constexpr float kSkyBlue = 0.4F;
 
 // Costs are negative log likelihoods, against a pixel that equals the plate.
 constexpr float kSubjectCost = 6;
@@ -52,9 +54,19 @@ HWY_INLINE Envelope envelopeAt(const Colour& plate, Offset at, const Vec3& centr
 
 HWY_INLINE Vec beyond(Vec value, Vec low, Vec high) { return value - clamp(value, low, high); }
 
-HWY_INLINE Vec chromaMiss(const Vec3& colour, const Envelope& envelope, Vec gain) {
-  return square(beyond(colour.b, envelope.low.b * gain, envelope.high.b * gain)) +
-         square(beyond(colour.r, envelope.low.r * gain, envelope.high.r * gain));
+/// How far the chroma is outside the envelope at this gain. The luma is zero.
+HWY_INLINE Vec3 chromaMiss(const Vec3& colour, const Envelope& envelope, Vec gain) {
+  return {0.0F, beyond(colour.b, envelope.low.b * gain, envelope.high.b * gain),
+          beyond(colour.r, envelope.low.r * gain, envelope.high.r * gain)};
+}
+
+/// The squared distance of a chroma from those that a shadow may have. A shadow has the colour of
+/// whatever light is left, which by day may be the blue of the sky.
+HWY_INLINE Vec offShadowHue(const Vec3& miss, const Vec3& plate, Vec gain) {
+  const Vec daylight = ramp(plate.y, 64, 128);
+  const Vec bluest = daylight * plate.y * gain * (1.0F - gain) * kSkyBlue;
+  return square(beyond(miss.b * 0.8F - miss.r * 0.6F, 0.0F, bluest)) +
+         square(miss.b * 0.6F + miss.r * 0.8F);
 }
 
 HWY_INLINE Vec familiarity(const Palette::Table& palette, const Vec3& colour) {
@@ -156,7 +168,7 @@ Plane judgePixelsKernel(const Colour& frame, const Repair& repair, const Palette
     Envelope envelope = envelopeAt(repair.plate, at, plate, kTremble);
     if (repair.clipped) envelope.high.y = mix(envelope.high.y, 255.0F, load(repair.clipped, at));
     const Vec lumaMiss = lumaMissAt(frame[0], repair, at, envelope);
-    const Vec colourMiss = chromaMiss(colour, envelope, 1.0F);
+    const Vec colourMiss = squaredNorm(chromaMiss(colour, envelope, 1.0F));
 
     const Vec unrest = max(load(repair.unrest[0], at), 0.0F);
     const Vec lumaVariance = (square(plate.y * kLightError) + unrest + noise.luma) * tolerance;
@@ -171,14 +183,13 @@ Plane judgePixelsKernel(const Colour& frame, const Repair& repair, const Palette
     const Vec gain = clamp((colour.y + 4.0F) / (plate.y + 4.0F), kDeepestShadow, 1.0F);
     const Vec shadowMiss =
         square(beyond(colour.y, envelope.low.y * kDeepestShadow, envelope.high.y));
-    // A shadow has the colour of whatever light is left, and is the more saturated for bounced
-    // light.
+    // Bounced light tints a shadow any way, and makes it the more saturated.
     const Vec tint = square(1.0F - gain) * (square(plate.y * 0.12F) +
                                             (square(plate.b) + square(plate.r)) * squared(0.2F));
-    const Vec asShadow = (shadowMiss * lumaPrecision + chromaMiss(colour, envelope, gain) *
-                                                           roughInverse(chromaVariance + tint)) *
-                             0.5F +
-                         (1.0F - gain) + kShadowCost;
+    const Vec hueMiss = offShadowHue(chromaMiss(colour, envelope, gain), plate, gain);
+    const Vec asShadow =
+        (shadowMiss * lumaPrecision + hueMiss * roughInverse(chromaVariance + tint)) * 0.5F +
+        (1.0F - gain) + kShadowCost;
 
     const Vec known = familiarity(palette, colour);
     const Texture texture =
