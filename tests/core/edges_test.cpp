@@ -108,6 +108,14 @@ TEST(SoftEdges, NarrowGapsStayOpen) {
   EXPECT_LT(shoot(fingers).meanAlpha({289, 120, 292, 240}), 0.1);
 }
 
+TEST(SoftEdges, ALimbWhoseColourLiesBetweenTheBodysAndTheFloorsIsOpaque) {
+  const Drawing limb = Drawing(kWide, kHigh)
+                           .fill({220, 100, 420, 290}, {245, 245, 245})
+                           .fill({305, 290, 335, kHigh}, {200, 182, 160});
+  for (const Preset preset : {Preset::balanced, Preset::best})
+    EXPECT_GT(shoot(limb, {.preset = preset}).meanAlpha({308, 300, 332, kHigh}), 0.97);
+}
+
 TEST(Output, SolidIsUntouchedAndClearIsFlat) {
   const Shot shot = shoot(block());
   for (int y = 0; y < kHigh; ++y) {

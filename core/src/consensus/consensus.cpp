@@ -22,8 +22,7 @@ std::shared_ptr<Layer> Consensus::push(std::shared_ptr<Layer> layer) {
   const Layer* previous = layers_.empty() ? boundary_.get() : layers_.back().get();
   if (!layer->scene.active.empty()) {
     startLayer(*layer, previous);
-    const bool warm = previous != nullptr && previous->matte && layer->scene.tuning.warmStart > 0;
-    for (std::size_t i = 0; warm && i < agents_.size(); ++i) {
+    for (std::size_t i = 0; layer->startsFrom(previous) && i < agents_.size(); ++i) {
       if (const Workings* workings = previous->seats[i].workings.get())
         agents_[i].agent->carryOver(*workings, layer->turn(i));
     }

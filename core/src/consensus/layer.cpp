@@ -16,7 +16,7 @@ constexpr float kSlightChange = 60;
 void startLayerKernel(Layer& layer, const Layer* previous) {
   const Scene& scene = layer.scene;
   const float changeScale = 1 / (6.0F * scene.noise + kSlightChange);
-  const bool warm = previous != nullptr && previous->matte && scene.tuning.warmStart > 0;
+  const bool warm = layer.startsFrom(previous);
   scene.active.forEach([&](const Rect& run) {
     forEachVec(run, layer.matte, [&](Offset at) {
       Vec still = 0.0F;

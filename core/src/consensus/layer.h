@@ -25,6 +25,10 @@ struct Layer {
     return {scene, stillness, seat.input, seat.output, seat.workings.get()};
   }
 
+  [[nodiscard]] bool startsFrom(const Layer* previous) const {
+    return previous != nullptr && previous->matte && scene.tuning.warmStart > 0;
+  }
+
   Scene scene;
   std::vector<Seat> seats;
   Plane stillness;

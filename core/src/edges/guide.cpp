@@ -38,11 +38,16 @@ Plane maskOfKernel(const Plane& matte, const Rect& bounds) {
   return mask;
 }
 
+Plane doubled(const Plane& half) { return enlarge(half, 2, half.rect().times(2)); }
+
+Colour doubled(const Colour& half) {
+  return {doubled(half[0]), doubled(half[1]), doubled(half[2])};
+}
+
 /// Carries the brightness of the backdrop beside the subject, shadows and all, in under its edge.
 void measureBackdrop(const Colour& frame, const Colour& plate, const Plane& near,
                      const Noise& noise, Guide& guide) {
-  Planes<3> sums = planesLike<3>(near);
-  forEachVec(near, [&](Offset at) {
+  Planes<3> sums = halvedTerms(near, [&](Offset at) {
     const Vec3 seen = load(frame, at);
     const Vec3 expected = load(plate, at);
     const Vec gain = clamp((seen.y + 2.0F) / (expected.y + 2.0F), 0.3F, 1.5F);
@@ -50,16 +55,20 @@ void measureBackdrop(const Colour& frame, const Colour& plate, const Plane& near
     // Thin hair is outside the matte too, but unlike a shadow it changes the colour.
     const Vec plain = 1.0F / square(squaredNorm(tint) * (1 / (10.0F + noise.luma)) + 1.0F);
     const Vec weight = (1.0F - load(near, at)) * plain * (expected.y + 10.0F) + 1e-6F;
-    store(sums, at, Vec3{1.0F, gain, gain * gain} * weight);
+    return std::array<Vec, 3>{weight, gain * weight, gain * gain * weight};
   });
-  for (Plane& plane : sums) plane = boxMean(plane, 2);
+  for (Plane& plane : sums) plane = soften(plane);
   spread(sums, 0.15F);
-  guide.shade = near.blank();
-  forEachVec(near, [&](Offset at) {
+  forEachVec(sums[0], [&](Offset at) {
     const auto [weight, gains, squares] = load(sums, at);
     const Vec shade = gains / weight;
-    store(guide.shade, at, shade);
-    const Vec wobble = max(squares / weight - shade * shade, 0.0F) * square(load(plate[0], at));
+    store(sums[1], at, shade);
+    store(sums[2], at, max(squares / weight - shade * shade, 0.0F));
+  });
+  guide.shade = doubled(sums[1]);
+  const Plane variance = doubled(sums[2]);
+  forEachVec(near, [&](Offset at) {
+    const Vec wobble = load(variance, at) * square(load(plate[0], at));
     store(guide.unrest[1], at,
           max(load(guide.unrest[1], at) - noise.chroma, 0.0F) * 2.0F + wobble * 0.05F);
     store(guide.unrest[0], at, max(load(guide.unrest[0], at) - noise.luma, 0.0F) + wobble * 0.3F);
@@ -69,27 +78,32 @@ void measureBackdrop(const Colour& frame, const Colour& plate, const Plane& near
 /// Near 0 where a pixel is well explained as the colour from deep inside mixed with the backdrop.
 /// A matte made from differences is too generous, and takes in thin hair.
 Plane findPure(const Colour& frame, const Colour& plate, const Plane& mask, const Plane& core,
-               const Guide& guide) {
+               const SeeThrough& see, const Guide& guide) {
   const Plane deep = erode(core, 3);
-  Planes<4> sums = planesLike<4>(mask);
-  forEachVec(mask, [&](Offset at) {
+  Planes<4> sums = halvedTerms(mask, [&](Offset at) {
     const Vec contrast = squaredNorm(load(frame, at) - load(plate, at));
     const Vec weight = (load(deep, at) + load(core, at) * 0.02F + load(mask, at) * 0.002F) *
                            square(1.0F - load(guide.through, at) * 0.97F) * (contrast + 100.0F) +
                        1e-6F;
-    for (int c = 0; c < 3; ++c) store(sums[c], at, load(frame[c], at) * weight);
-    store(sums[3], at, weight);
+    const Vec3 weighted = load(frame, at) * weight;
+    return std::array<Vec, 4>{weighted.y, weighted.b, weighted.r, weight};
   });
   spread(sums, 1.0F);
+  Colour inner = planesLike<3>(sums[0]);
+  forEachVec(sums[0], [&](Offset at) {
+    store(
+        inner, at,
+        Vec3{load(sums[0], at), load(sums[1], at), load(sums[2], at)} * (1.0F / load(sums[3], at)));
+  });
+  inner = doubled(inner);
   Plane pure = mask.blank();
+  Plane claimed = mask.blank();
   forEachVec(mask, [&](Offset at) {
     const Vec3 behind = load(plate, at) * load(guide.shade, at);
     const auto stretched = [](const Vec3& colour) {
       return Vec3{colour.y, colour.b * 2.0F, colour.r * 2.0F};
     };
-    const Vec3 towards = stretched(Vec3{load(sums[0], at), load(sums[1], at), load(sums[2], at)} *
-                                       (1.0F / load(sums[3], at)) -
-                                   behind);
+    const Vec3 towards = stretched(load(inner, at) - behind);
     const Vec3 seen = stretched(load(frame, at) - behind);
     const Vec span = squaredNorm(towards) + 1.0F;
     const Vec alpha = dot(seen, towards) / span;
@@ -99,8 +113,12 @@ Plane findPure(const Colour& frame, const Colour& plate, const Plane& mask, cons
     // nothing.
     const Vec oneHue = load(deep, at) * ramp(square(towards.b) + square(towards.r),
                                              squared(2 * kOtherHue), squared(kOtherHue));
-    store(pure, at, 1.0F - onLine * (1.0F - oneHue) * ramp(alpha, kPureAbove, kMixedBelow));
+    const Vec mixed = onLine * (1.0F - oneHue) * ramp(alpha, kPureAbove, kMixedBelow);
+    store(pure, at, 1.0F - mixed);
+    store(claimed, at, mixed * unit(1.0F - alpha) * load(core, at));
   });
+  // Skin lies between a white coat and a wooden floor too, but it hides the grain.
+  replaceUnder(findOverclaimed(see, claimed, core), mask.filled(1), pure);
   return pure;
 }
 
@@ -108,10 +126,8 @@ Plane findPure(const Colour& frame, const Colour& plate, const Plane& mask, cons
 void measureSubject(const Colour& frame, const Colour& plate, const Plane& mask, const Plane& core,
                     const SeeThrough& see, Guide& guide) {
   constexpr float kMiddle = 100;
-  const Plane pure = findPure(frame, plate, mask, core, guide);
-  const Plane heart = boxMean(erode(core, 6), 3);
-  Planes<10> sums = planesLike<10>(mask);
-  forEachVec(mask, [&](Offset at) {
+  const Plane pure = findPure(frame, plate, mask, core, see, guide);
+  Planes<10> sums = halvedTerms(mask, [&](Offset at) {
     const Vec3 seen = load(frame, at);
     const Vec3 behind = load(plate, at) * load(guide.shade, at);
     const Vec through = load(guide.through, at);
@@ -131,16 +147,13 @@ void measureSubject(const Colour& frame, const Colour& plate, const Plane& mask,
     const Vec3 middle{kMiddle, 0.0F, 0.0F};
     const Vec3 first = (seen - middle) * solid + (veil - middle) * veiled;
     const Sym3 second = outer(seen - middle) * solid + outer(veil - middle) * veiled;
-    const std::array<Vec, 10> terms{weight,    first.y,   first.b,   first.r,   second.yy,
-                                    second.yb, second.yr, second.bb, second.br, second.rr};
-#pragma GCC unroll 10
-    for (int i = 0; i < 10; ++i) store(sums[i], at, terms[i]);
+    return std::array<Vec, 10>{weight,    first.y,   first.b,   first.r,   second.yy,
+                               second.yb, second.yr, second.bb, second.br, second.rr};
   });
-  for (Plane& plane : sums) plane = soften(plane);
   spread(sums, 0.5F);
-  guide.subject = planesLike<3>(mask);
-  guide.spread = planesLike<6>(mask);
-  forEachVec(mask, [&](Offset at) {
+  guide.subject = planesLike<3>(sums[0]);
+  guide.spread = planesLike<6>(sums[0]);
+  forEachVec(sums[0], [&](Offset at) {
     const Vec share = 1.0F / load(sums[0], at);
     const auto mean = [&](int i) { return load(sums[i], at) * share; };
     const Vec3 centred{mean(1), mean(2), mean(3)};
@@ -148,17 +161,22 @@ void measureSubject(const Colour& frame, const Colour& plate, const Plane& mask,
     const Sym3 covariance =
         Sym3{mean(4), mean(5), mean(6), mean(7), mean(8), mean(9)} + outer(centred) * -1.0F;
     store(guide.subject, at, colour);
+    // Shrinking has averaged some variety away, most of it shading.
+    store(guide.spread, at,
+          withDiagonal(covariance * kSpreadTrusted + outer(colour) * squared(0.1F), 16.0F, 1.6F));
+  });
+  guide.subject = doubled(guide.subject);
+  for (Plane& plane : guide.spread) plane = doubled(plane);
 
+  const Plane heart = doubled(boxMean(erode(poolMean(core, 2), 3), 1));
+  forEachVec(mask, [&](Offset at) {
     // Deep in a subject of the backdrop's hue, a fleck of the backdrop's colour is its own.
-    const Vec3 apart = colour - load(plate, at);
+    const Vec3 apart = load(guide.subject, at) - load(plate, at);
     const Vec ownFlecks = load(heart, at) * (1.0F - load(guide.through, at)) *
                           ramp(square(apart.b) + square(apart.r), squared(kOtherHue), 36);
     const Vec depth = load(guide.depth, at);
     store(guide.depth, at,
           depth - max(depth, 0.0F) * (1.0F - load(pure, at)) * kMixShallows + ownFlecks);
-    // Shrinking has averaged some variety away, most of it shading.
-    store(guide.spread, at,
-          withDiagonal(covariance * kSpreadTrusted + outer(colour) * squared(0.1F), 16.0F, 1.6F));
   });
 }
 

@@ -27,19 +27,14 @@ HWY_INLINE std::pair<Vec, Vec> regress(const Vec3& products, Vec noise, float fl
   return {unit(products.r / (plate + 1e-5F)), products.r / sqrt((frame + floor) * (plate + floor))};
 }
 
-SeeThrough findSeeThroughKernel(const Colour& frame, const Colour& plate, const Plane& inside,
-                                float noise) {
-  // Of white noise, this much is left in the detail.
-  const float detailNoise = 0.11F * noise / 2;
-  const Planes<2> soft{soften(frame[0]), soften(plate[0])};
-  const Planes<2> mean{boxMean(frame[0], 2), boxMean(plate[0], 2)};
-  Planes<3> near = planesLike<3>(inside);
-  Planes<3> within = planesLike<3>(inside);
-  Plane say = inside.blank();
-  const Offset stride = inside.stride();
-  const float sayFloor = 30.0F + 4 * noise, wideFloor = 4.0F + 8 * detailNoise;
-  forEachVec(inside, [&](Offset at) {
-    // Each pixel has about the same say, so that one edge that lines up by chance proves nothing.
+/// Means over wide windows, at half the plane's size.
+Plane widely(const Plane& plane) { return boxMean(boxMean(poolMean(plane, 2), 1), 1); }
+
+/// Small windows find gaps and tufts. Returns the slope and the certainty, at half the size.
+Planes<2> lookClosely(const Colour& frame, const Colour& plate, float noise) {
+  const Offset stride = frame[0].stride();
+  const float floor = 30.0F + 4 * noise;
+  Planes<3> sums = halvedTerms(frame[0], [&, stride, floor](Offset at) {
     const auto finest = [&](const Colour& layer) {
       return load(layer, at) - (load(layer, at - 1) + load(layer, at + 1) +
                                 load(layer, at - stride) + load(layer, at + stride)) *
@@ -47,34 +42,69 @@ SeeThrough findSeeThroughKernel(const Colour& frame, const Colour& plate, const 
     };
     const Vec3 f = finest(frame);
     const Vec3 p = finest(plate);
-    store(near, at,
-          Vec3{squaredNorm(f), squaredNorm(p), dot(f, p)} *
-              (1.0F / (squaredNorm(f) + squaredNorm(p) + sayFloor)));
-
-    const Vec a = load(soft[0], at) - load(mean[0], at);
-    const Vec b = load(soft[1], at) - load(mean[1], at);
-    const Vec share = load(inside, at) / (a * a + b * b + wideFloor);
-    store(within, at, Vec3{a * a, b * b, a * b} * share);
-    store(say, at, share);
+    // Each pixel has about the same say, so that one edge that lines up by chance proves nothing.
+    const Vec say = roughInverse(squaredNorm(f) + squaredNorm(p) + floor);
+    return std::array<Vec, 3>{squaredNorm(f) * say, squaredNorm(p) * say, dot(f, p) * say};
   });
-  // Small windows find gaps and tufts. A dense veil over faint texture takes large ones.
-  for (Plane& plane : near) plane = boxMean(boxMean(plane, 2), 1);
-  const auto widely = [](const Plane& plane) {
-    return enlarge(boxMean(boxMean(poolMean(plane, 4), 1), 1), 4, plane.rect());
-  };
-  for (Plane& plane : within) plane = widely(plane);
-  say = widely(say);
+  for (Plane& plane : sums) plane = soften(plane);
+  forEachVec(sums[0], [&](Offset at) {
+    const auto [slope, fit] = regress(load(sums, at), 0.0F, 0.01F);
+    store(sums[0], at, slope);
+    store(sums[1], at, ramp(fit, kNearChance, kNearProof));
+  });
+  return {std::move(sums[0]), std::move(sums[1])};
+}
 
-  SeeThrough result{inside.blank(), inside.blank()};
-  forEachVec(inside, [&](Offset at) {
-    const auto [nearSlope, nearFit] = regress(load(near, at), 0.0F, 0.01F);
-    const auto [wideSlope, wideFit] =
-        regress(load(within, at), load(say, at) * detailNoise, 0.002F);
-    const Vec wide = ramp(wideFit, kWideChance, kWideProof);
-    store(result.transmission, at, mix(nearSlope, wideSlope, wide));
-    store(result.certainty, at, max(ramp(nearFit, kNearChance, kNearProof), wide));
+/// A dense veil over faint texture takes large windows. Returns the slope, the certainty and the
+/// slope's ceiling, at a quarter of the size.
+Planes<3> lookWidely(const Plane& frame, const Plane& plate, const Plane& inside, float noise) {
+  // Of white noise, this much is left in the detail.
+  const float detailNoise = 0.11F * noise / 2;
+  const float floor = 4.0F + 8 * detailNoise;
+  const Planes<2> soft{soften(frame), soften(plate)};
+  const Planes<2> mean{boxMean(frame, 2), boxMean(plate, 2)};
+  Planes<4> sums = halvedTerms(inside, [&, floor](Offset at) {
+    const Vec f = load(soft[0], at) - load(mean[0], at);
+    const Vec p = load(soft[1], at) - load(mean[1], at);
+    const Vec say = load(inside, at) * roughInverse(f * f + p * p + floor);
+    return std::array<Vec, 4>{f * f * say, p * p * say, f * p * say, say};
+  });
+  for (Plane& plane : sums) plane = widely(plane);
+  Planes<3> result = planesLike<3>(sums[0]);
+  forEachVec(sums[0], [&](Offset at) {
+    constexpr float kLeast = 0.002F;
+    const Vec3 products{load(sums[0], at), load(sums[1], at), load(sums[2], at)};
+    const Vec onlyNoise = load(sums[3], at) * detailNoise;
+    const auto [slope, fit] = regress(products, onlyNoise, kLeast);
+    // A window has about a hundred independent pixels.
+    const Vec error = sqrt((products.y + kLeast) / max(products.b - onlyNoise, 1e-5F)) * 0.1F;
+    store(result, at, Vec3{slope, ramp(fit, kWideChance, kWideProof), slope + error});
   });
   return result;
+}
+
+SeeThrough findSeeThroughKernel(const Colour& frame, const Colour& plate, const Plane& inside,
+                                float noise) {
+  Planes<2> near = lookClosely(frame, plate, noise);
+  Planes<3> wide = lookWidely(frame[0], plate[0], inside, noise);
+  const Plane slope = enlarge(wide[0], 2, near[0].rect());
+  const Plane certainty = enlarge(wide[1], 2, near[0].rect());
+  forEachVec(slope, [&](Offset at) {
+    store(near[0], at, mix(load(near[0], at), load(slope, at), load(certainty, at)));
+    store(near[1], at, max(load(near[1], at), load(certainty, at)));
+  });
+  return {enlarge(near[0], 2, inside.rect()), enlarge(near[1], 2, inside.rect()),
+          std::move(wide[2])};
+}
+
+Plane findOverclaimedKernel(const SeeThrough& see, const Plane& claimed, const Plane& inside) {
+  Plane result = widely(poolMean(claimed, 2));
+  const Plane cover = widely(poolMean(inside, 2));
+  forEachVec(result, [&](Offset at) {
+    const Vec excess = load(result, at) / (load(cover, at) + 0.05F) - load(see.ceiling, at);
+    store(result, at, ramp(excess, 0.03F, 0.18F));
+  });
+  return enlarge(result, 4, inside.rect());
 }
 
 }  // namespace
@@ -88,6 +118,11 @@ HWY_EXPORT(findSeeThroughKernel);
 SeeThrough findSeeThrough(const Colour& frame, const Colour& plate, const Plane& inside,
                           float noise) {
   return HWY_DYNAMIC_DISPATCH(findSeeThroughKernel)(frame, plate, inside, noise);
+}
+
+HWY_EXPORT(findOverclaimedKernel);
+Plane findOverclaimed(const SeeThrough& see, const Plane& claimed, const Plane& inside) {
+  return HWY_DYNAMIC_DISPATCH(findOverclaimedKernel)(see, claimed, inside);
 }
 
 }  // namespace platematte

@@ -48,7 +48,7 @@ constexpr float kPlainlyDeep = 0.9F;
 constexpr float kLastRoundsShare = 0.8F;
 /// How far full-size texture overrules the guide.
 constexpr float kTextureOverDepth = 0.8F;
-constexpr float kTextureOverColour = 0.3F;
+constexpr float kTextureOverColour = 0.6F;
 
 /// A density with heavy tails (Student's), as neither colour model is complete.
 HWY_INLINE Vec likelihood(Vec squaredDistance, Vec determinant, float width) {

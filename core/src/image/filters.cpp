@@ -125,17 +125,23 @@ Plane softenKernel(const Plane& plane) {
   return threeByThree(plane, 2, 1.0F / 16, [](Vec a, Vec b) { return a + b; });
 }
 
-void spreadKernel(Plane& plane, float falloff, int levels) {
-  Plane wide;
-  if (levels == 0) {
-    wide = boxMeanKernel(boxMeanKernel(plane, 3), 3);
-  } else {
-    Plane half = softenKernel(poolMean(plane, 2));
-    spreadKernel(half, falloff, levels - 1);
-    wide = enlarge(half, 2, plane.rect());
-  }
+void addScaled(Plane& plane, const Plane& other, float share) {
   forEachVec(plane.rect(), plane,
-             [&](Offset at) { store(plane, at, load(plane, at) + load(wide, at) * falloff); });
+             [&](Offset at) { store(plane, at, load(plane, at) + load(other, at) * share); });
+}
+
+/// The sum of the blurs alone.
+Plane blurs(const Plane& plane, float falloff, int levels) {
+  Plane sum = softenKernel(plane);
+  addScaled(sum,
+            levels == 0 ? boxMeanKernel(boxMeanKernel(sum, 3), 3)
+                        : enlarge(blurs(poolMean(sum, 2), falloff, levels - 1), 2, sum.rect()),
+            falloff);
+  return sum;
+}
+
+void spreadKernel(Plane& plane, float falloff) {
+  addScaled(plane, blurs(plane, falloff, 3), falloff);
 }
 
 }  // namespace
@@ -166,7 +172,7 @@ Plane soften(const Plane& plane) { return HWY_DYNAMIC_DISPATCH(softenKernel)(pla
 HWY_EXPORT(spreadKernel);
 void spread(std::span<Plane> planes, float falloff) {
   parallelFor(static_cast<int>(planes.size()), [&](int i) {
-    HWY_DYNAMIC_DISPATCH(spreadKernel)(planes[i], falloff, 4);
+    HWY_DYNAMIC_DISPATCH(spreadKernel)(planes[i], falloff);
   });
 }
 

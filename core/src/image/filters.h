@@ -19,7 +19,7 @@ Plane soften(const Plane& plane);
 
 /// Adds to each plane ever wider blurs of itself, each `falloff` times as strong as the last.
 /// Applied to weighted values and their weights, the quotient fills gaps from the nearest data.
-/// The planes' sides are multiples of 16.
+/// The planes' sides are multiples of 8.
 void spread(std::span<Plane> planes, float falloff);
 
 }  // namespace platematte

@@ -170,6 +170,32 @@ HWY_INLINE void forEachVec(const Plane& model, const Body& body) {
   forEachBand(model.rect(), [&](const Rect& band) { forEachVec(band, model, body); });
 }
 
+/// Planes of half the size, with the means of terms(offset), an array of Vec, over each 2x2 block.
+template <class Terms>
+auto halvedTerms(const Plane& model, const Terms& terms) {
+  constexpr std::size_t kCount = std::tuple_size_v<decltype(terms(Offset{}))>;
+  auto result = makePlanes<kCount>(model.pool(), {model.width() / 2, model.height() / 2});
+  const Offset stride = model.stride();
+  const Offset width = model.width();
+  const auto halve = [&result, terms, stride, width](Offset to, Offset x, Offset y) {
+    std::array<std::array<Vec, kCount>, 4> corners;
+#pragma GCC unroll 1
+    for (Offset i = 0; i < 4; ++i) {
+      // The last vector may have no pixels beside it.
+      corners[i] =
+          terms((2 * y + i / 2) * stride + std::min(2 * x + i % 2 * kLanes, width - kLanes));
+    }
+#pragma GCC unroll 16
+    for (std::size_t i = 0; i < kCount; ++i) {
+      store(result[i], to,
+            sumsOfPairs(corners[0][i] + corners[2][i], corners[1][i] + corners[3][i]) * 0.25F);
+    }
+  };
+  forEachBand(model.rect(),
+              [&](const Rect& band) { forEachPlace(band.cells(2), result[0], halve); });
+  return result;
+}
+
 /// Calls body(offset) for each place of the 3x3 window about `centre`.
 template <class Body>
 HWY_INLINE void forWindow(Offset centre, Offset stride, const Body& body) {
