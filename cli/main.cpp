@@ -28,6 +28,17 @@ CLI::Validator numberWithin(double low, double high) {
           ""};
 }
 
+/// Turns 30000/1001 into a number.
+std::string divided(const std::string& text) {
+  const std::size_t slash = text.find('/');
+  double above = 0;
+  double below = 0;
+  const bool fraction = slash != std::string::npos &&
+                        CLI::detail::lexical_cast(text.substr(0, slash), above) &&
+                        CLI::detail::lexical_cast(text.substr(slash + 1), below) && below > 0;
+  return fraction ? std::to_string(above / below) : text;
+}
+
 /// Adds a subcommand whose arguments live as long as the program's.
 template <class Arguments>
 std::pair<CLI::App*, Arguments*> addCommand(CLI::App& app, const char* name,
@@ -84,6 +95,7 @@ void addCut(CLI::App& app) {
   command
       ->add_option("--rate", arguments->rate, "Frames a second of an input that is pictures (25)")
       ->type_name("FPS")
+      ->transform(divided)
       ->check(numberWithin(0.001, 1000));
   command->add_flag("--overwrite", arguments->overwrite, "Replace the output if it exists");
   command->add_flag("--quiet", arguments->quiet, "Print nothing but errors");
@@ -177,6 +189,13 @@ int run(int count, char** words) {
     app.parse(count, words);
   } catch (const CLI::Success& request) {
     return app.exit(request);
+  } catch (const CLI::ExtrasError&) {
+    // CLI11 would list them all, and backwards.
+    return complain(
+        inQuotes(app.remaining(true).at(0)) +
+            (app.get_subcommands().empty() ? " is none of the commands cut, plate, watch and eval"
+                                           : " was not expected; see --help"),
+        2);
   } catch (const CLI::ParseError& error) {
     return complain(error.what() + std::string("; see --help"), 2);
   }

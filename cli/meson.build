@@ -48,6 +48,7 @@ program_parts = static_library(
   'eval/scorecard.cpp',
   'media/container_headers.cpp',
   'media/decoder.cpp',
+  'media/hdr.cpp',
   'media/mp4_quirks.cpp',
   'media/pipeline.cpp',
   'media/pixels.cpp',

@@ -25,7 +25,7 @@ class CutShort : public Failure {
 
 inline std::string inQuotes(const std::string& text) { return '"' + text + '"'; }
 
-/// From now on SIGINT and SIGTERM only set a flag, until the second one.
+/// From now on SIGINT and SIGTERM only set a flag. Another, seconds later, ends the program.
 void catchStopSignals();
 void requestStop();
 bool stopRequested();

@@ -88,4 +88,14 @@ std::optional<long> numberIn(const fs::path& path) {
                            : std::nullopt;
 }
 
+std::vector<long> numbersIn(const std::vector<fs::path>& files) {
+  std::vector<long> numbers;
+  for (const fs::path& file : files) {
+    const std::optional<long> number = numberIn(file);
+    if (!number || (!numbers.empty() && *number <= numbers.back())) return {};
+    numbers.push_back(*number);
+  }
+  return numbers;
+}
+
 }  // namespace platematte::cli

@@ -35,4 +35,7 @@ std::vector<fs::path> picturesIn(const fs::path& folder);
 /// The last number in a file's name.
 std::optional<long> numberIn(const fs::path& path);
 
+/// That of each file. Empty unless every file has one, and they rise.
+std::vector<long> numbersIn(const std::vector<fs::path>& files);
+
 }  // namespace platematte::cli

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "common/errors.h"
+#include "media/hdr.h"
 #include "media/pixels.h"
 
 namespace platematte::cli {
@@ -93,6 +94,7 @@ Sample Background::under(const Sample& cutout, GstClockTime time) {
     VideoFormat format = picture.image().format;
     format.pixelAspect = static_cast<double>(info.par_n) / info.par_d;
     fitted_ = toPicture(frame_, format);
+    if (isDeep(info) && isHdr(info) && !isHdr(infoOf(frame_))) recodeAsHdr(*fitted_, info);
   }
   (isDeep(info) ? compose<std::uint16_t> : compose<std::uint8_t>)(*fitted_, picture);
   return toSample(std::move(picture), info, timeOf(cutout), durationOf(cutout));

@@ -33,6 +33,16 @@ std::vector<Setting> settingsOf(const CutArguments& arguments) {
   return settings;
 }
 
+Content contentOf(const CutArguments& arguments) {
+  if (arguments.matte) return Content::matte;
+  std::string view = "cutout";
+  for (const auto& [name, value] : parseSettings(arguments.settings)) {
+    if (name == "view") view = value;
+  }
+  const bool opaque = view == "matte" || view == "overlay" || view == "plate";
+  return opaque || arguments.over ? Content::composite : Content::cutout;
+}
+
 /// The plate as a file for the element: the user's own, or a temporary one.
 class PlateFile {
  public:
@@ -93,9 +103,7 @@ std::vector<fs::path> inputsOf(const CutArguments& arguments, const Source& sour
 
 void runCut(const CutArguments& arguments) {
   const Progress clock("", true);
-  const Content opaque = arguments.matte ? Content::matte : Content::composite;
-  const Target target(arguments.output, arguments.codec,
-                      arguments.matte || arguments.over ? opaque : Content::cutout);
+  const Target target(arguments.output, arguments.codec, contentOf(arguments));
   const FrameRange range = parseRange(arguments.frames);
   std::vector<Setting> settings = settingsOf(arguments);
   std::optional<Background> background;
@@ -105,7 +113,7 @@ void runCut(const CutArguments& arguments) {
   Destination destination(
       arguments.output,
       target.codec == Codec::stills ? NamePattern::in(arguments.output) : std::nullopt,
-      {source.firstNumber() + range.first, source.firstNumber() + range.end},
+      {source.numberOf(range.first), source.numberOf(range.end)},
       inputsOf(arguments, source, background, settings), arguments.overwrite);
   const PlateFile plate(arguments);
   settings.emplace_back("plate", plate.path());

@@ -45,7 +45,9 @@ void Render::feed() {
   if (number == range.first) {
     origin_ = number > 0 ? timeOf(frame) : 0;
     if (plan_.target.codec == Codec::stills) {
-      writer_ = makeStillsWriter(plan_.target, plan_.destination, source_.firstNumber() + number);
+      writer_ = makeStillsWriter(plan_.target, plan_.destination, [this, number](long written) {
+        return source_.numberOf(number + written);
+      });
     } else {
       sound_.emplace(source_.files()[0], source_.soundTracks(), plan_.target.copyableSound().get(),
                      origin_);

@@ -13,20 +13,20 @@ namespace {
 
 class StillsWriter : public Writer {
  public:
-  StillsWriter(Channels channels, const Destination& destination, long firstNumber)
-      : channels_(channels), destination_(destination), first_(firstNumber), next_(firstNumber) {}
+  StillsWriter(Channels channels, const Destination& destination, Numbering numbering)
+      : channels_(channels), destination_(destination), numbering_(std::move(numbering)) {}
 
   void writeFrame(const Sample& frame) override {
-    if (next_ > first_ && !destination_.numbered()) {
+    if (written_ > 0 && !destination_.numbered()) {
       throw UsageError(
           "there is more than one frame, so the output's name needs a number, as in out%04d.png, "
           "or --frames must choose one");
     }
     // Compressing a picture takes longer than matting it, so several are under way at once.
     waitUntilFewerThan(std::clamp(std::thread::hardware_concurrency(), 1U, 8U));
-    writing_.push_back(std::async(
-        std::launch::async,
-        [this, held = Sample(gst_sample_ref(frame.get())), path = destination_.partial(next_++)] {
+    writing_.push_back(
+        std::async(std::launch::async, [this, held = Sample(gst_sample_ref(frame.get())),
+                                        path = destination_.partial(numbering_(written_++))] {
           const GstVideoInfo info = infoOf(held);
           const Picture picture = toPicture(held, isDeep(info));
           Image image = picture.image();
@@ -48,19 +48,19 @@ class StillsWriter : public Writer {
 
   Channels channels_;
   const Destination& destination_;
-  long first_;
-  long next_;
+  Numbering numbering_;
+  long written_ = 0;
   std::deque<std::future<void>> writing_;
 };
 
 }  // namespace
 
 std::unique_ptr<Writer> makeStillsWriter(const Target& target, const Destination& destination,
-                                         long firstNumber) {
+                                         Numbering numbering) {
   const Channels opaque = target.content == Content::matte ? Channels::grey : Channels::colour;
   return std::make_unique<StillsWriter>(
       target.content == Content::cutout ? Channels::colourAndAlpha : opaque, destination,
-      firstNumber);
+      std::move(numbering));
 }
 
 }  // namespace platematte::cli

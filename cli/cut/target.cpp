@@ -61,6 +61,9 @@ Handle<GstCaps> yuvCaps(const std::string& formats, const GstVideoInfo& input,
 
 Target::Target(const std::string& output, const std::string& codecName, Content wanted)
     : content(wanted) {
+  if (output.ends_with('/'))
+    throw UsageError("for a folder of pictures, name them too, as in " +
+                     inQuotes(output + "%04d.png"));
   const Choice& choice = choose(extensionOf(output), codecName);
   codec = choice.codec;
   muxer = choice.muxer;

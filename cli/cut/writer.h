@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "common/destination.h"
@@ -27,7 +28,10 @@ std::unique_ptr<Writer> makeMovieWriter(const Target& target, const Destination&
                                         const GstVideoInfo& input,
                                         const std::vector<GstCaps*>& sound);
 
+/// Gives a picture its number, from how many were written before it.
+using Numbering = std::function<long(long)>;
+
 std::unique_ptr<Writer> makeStillsWriter(const Target& target, const Destination& destination,
-                                         long firstNumber);
+                                         Numbering numbering);
 
 }  // namespace platematte::cli

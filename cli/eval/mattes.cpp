@@ -12,17 +12,6 @@ namespace {
 /// How far compression can take grey from grey.
 constexpr double kMostTint = 0.1;
 
-/// Empty unless every file has a number, and they rise.
-std::vector<long> numbersIn(const std::vector<fs::path>& files) {
-  std::vector<long> numbers;
-  for (const fs::path& file : files) {
-    const std::optional<long> number = numberIn(file);
-    if (!number || (!numbers.empty() && *number <= numbers.back())) return {};
-    numbers.push_back(*number);
-  }
-  return numbers;
-}
-
 std::size_t countFrames(const std::string& video) {
   std::size_t count = 0;
   for (Source source(video); source.next();) ++count;

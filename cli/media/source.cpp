@@ -27,15 +27,15 @@ Source::Source(const std::string& name, double pictureRate) : pictureRate_(pictu
   const std::optional<NamePattern> pattern =
       fs::exists(name, reportedBelow) ? std::nullopt : NamePattern::in(name);
   if (pattern) {
-    const std::vector<long> numbers = pattern->existing();
-    if (numbers.empty()) throw Failure("no file is named like " + inQuotes(name));
-    for (const long number : numbers) files_.push_back(pattern->withNumber(number));
-    firstNumber_ = numbers[0];
+    numbers_ = pattern->existing();
+    if (numbers_.empty()) throw Failure("no file is named like " + inQuotes(name));
+    for (const long number : numbers_) files_.push_back(pattern->withNumber(number));
     return;
   }
   if (fs::is_directory(name, reportedBelow)) {
     files_ = picturesIn(name);
     if (files_.empty()) throw Failure("the folder " + inQuotes(name) + " holds no pictures");
+    numbers_ = numbersIn(files_);
     return;
   }
   files_ = {name};
@@ -46,6 +46,12 @@ Source::Source(const std::string& name, double pictureRate) : pictureRate_(pictu
   } catch (const gst::FileError& error) {
     throw Failure("cannot read " + inQuotes(name) + ": " + error.what());
   }
+}
+
+long Source::numberOf(long index) const {
+  if (numbers_.empty()) return index;
+  const long last = std::min(index, std::ssize(numbers_) - 1);
+  return numbers_[last] + index - last;
 }
 
 Sample Source::next() {

@@ -22,8 +22,8 @@ class Source {
   [[nodiscard]] int soundTracks() const { return decoder_ ? decoder_->soundTracks() : 0; }
   [[nodiscard]] const std::vector<fs::path>& files() const { return files_; }
   [[nodiscard]] bool isPictures() const { return !decoder_; }
-  /// Where a numbered sequence starts, or else 0.
-  [[nodiscard]] long firstNumber() const { return firstNumber_; }
+  /// The number in the name of the picture at this index, or else the index. They rise.
+  [[nodiscard]] long numberOf(long index) const;
 
  private:
   Sample nextPicture();
@@ -32,7 +32,7 @@ class Source {
   std::vector<fs::path> files_;
   double pictureRate_;
   std::unique_ptr<Decoder> decoder_;
-  long firstNumber_ = 0;
+  std::vector<long> numbers_;  // of a sequence or a folder, if its pictures have them
   std::size_t frames_ = 0;
   GstClockTime lastDuration_ = 0;
 };

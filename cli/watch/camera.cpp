@@ -70,6 +70,7 @@ void Camera::collect(GstClockTime timeout) {
       if (seen->plate && std::exchange(tryingStatePlate_, false) &&
           seen->plate->state == "mismatch")
         observer_->setPlate(camera_.plate);
+      if (!seen->rejection.empty()) warnings_.warn("plate", seen->rejection);
       if (timeOf(seen->frame) < connectedAt_) seen->objects.clear();
       chronicle_.observe(*seen);
     }

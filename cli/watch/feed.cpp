@@ -30,6 +30,19 @@ bool isCopyable(const GstCaps* caps) {
          name == "video/x-vp9" || name == "image/jpeg";
 }
 
+/// The decoded frames are turned upright, but a Matroska file of the packets could not be.
+bool isTurned(GstPad* pad) {
+  for (guint i = 0; const Handle<GstEvent> event{gst_pad_get_sticky_event(pad, GST_EVENT_TAG, i)};
+       ++i) {
+    GstTagList* tags = nullptr;
+    gst_event_parse_tag(event.get(), &tags);
+    const gchar* orientation = nullptr;
+    if (gst_tag_list_peek_string_index(tags, GST_TAG_IMAGE_ORIENTATION, 0, &orientation) != FALSE)
+      return std::string_view(orientation) != "rotate-0";
+  }
+  return false;
+}
+
 GstClockTime runningTime(const GstSegment* segment, GstClockTime time) {
   return segment->format == GST_FORMAT_TIME
              ? gst_segment_to_running_time(segment, GST_FORMAT_TIME, time)
@@ -119,7 +132,7 @@ GstClockTime Feed::timeFor(GstClockTime runningTime) {
 void Feed::keepPacket(GstPad* pad, GstBuffer* buffer) {
   const Handle<GstCaps> caps(gst_pad_get_current_caps(pad));
   const Handle<GstEvent> event(gst_pad_get_sticky_event(pad, GST_EVENT_SEGMENT, 0));
-  if (!caps || !event || !isCopyable(caps.get())) return;
+  if (!caps || !event || !isCopyable(caps.get()) || isTurned(pad)) return;
   const GstSegment* segment = nullptr;
   gst_event_parse_segment(event.get(), &segment);
   const GstClockTime time = runningTime(segment, buffer->pts);

@@ -1,5 +1,7 @@
 #include "watch/observer.h"
 
+#include <utility>
+
 namespace platematte::cli {
 namespace {
 
@@ -45,8 +47,13 @@ Observer::Observer(const std::vector<Setting>& settings)
   for (const Setting& setting : settings) applySetting(element_, setting);
   pipeline_.link({inlet_, element_, outlet_});
   pipeline_.onMessage = [this](GstMessage* message) {
-    if (message->type == GST_MESSAGE_ELEMENT && message->src == GST_OBJECT(element_))
+    if (message->src != GST_OBJECT(element_)) return;
+    if (message->type == GST_MESSAGE_ELEMENT)
       news_.emplace_back(gst_structure_copy(gst_message_get_structure(message)));
+    if (message->type != GST_MESSAGE_WARNING) return;
+    gst::ErrorSlot warning;
+    gst_message_parse_warning(message, warning.out(), nullptr);
+    if (warning.get()->code == GST_RESOURCE_ERROR_SETTINGS) rejection_ = warning.message();
   };
   pipeline_.start();
 }
@@ -64,6 +71,7 @@ std::optional<Observation> Observer::pull(GstClockTime timeout) {
   if (!observation.frame) return std::nullopt;
   // A frame's messages are posted before it is pushed.
   pipeline_.poll();
+  observation.rejection = std::exchange(rejection_, {});
   for (; !news_.empty() && timestampOf(news_.front().get()) <= timeOf(observation.frame);
        news_.pop_front()) {
     const GstStructure* message = news_.front().get();

@@ -20,6 +20,7 @@ struct Observation {
   Sample frame;  ///< As it came, with alpha.
   std::vector<Object> objects;
   std::optional<PlateNews> plate;
+  std::string rejection;  ///< The element's warning, if it has just given up on the plate.
 };
 
 /// The platematte element of one camera. It outlives connections, and so does what it learns.
@@ -43,6 +44,7 @@ class Observer {
   GstElement* element_;
   GstAppSink* outlet_;
   std::deque<Handle<GstStructure>> news_;  // of frames that have not been pulled yet
+  std::string rejection_;
 };
 
 }  // namespace platematte::cli

@@ -16,6 +16,8 @@ std::string nameFor(const Address& address, const Config& config) {
     const std::size_t host = address.location.find("://") + 3;
     base = address.location.substr(host, address.location.find_first_of(":/?", host) - host);
   }
+  std::replace_if(
+      base.begin(), base.end(), [](char letter) { return letter == '#' || letter == '+'; }, '_');
   if (!isSafeName(base)) base = "camera";
   std::string name = base;
   const auto taken = [&](const CameraConfig& camera) { return camera.name == name; };
@@ -35,6 +37,8 @@ Config configOf(const WatchArguments& arguments) {
   Config config;
   for (const std::string& source : arguments.sources) {
     const Address address = Address::parse(source);
+    if (address.kind == Address::Kind::file && extensionOf(source) == ".toml")
+      throw UsageError("a configuration file is given with --config");
     config.cameras.push_back(
         {nameFor(address, config), address, arguments.plate.value_or(""), settings});
   }

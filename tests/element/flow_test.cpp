@@ -135,6 +135,19 @@ TEST(Properties, AnyMayChangeWhilePlaying) {
   EXPECT_GT(iterations, 1);
 }
 
+TEST(Properties, StatsKeepTheirFields) {
+  Harness harness;
+  GstStructure* given = nullptr;
+  g_object_get(harness.element(), "stats", &given, nullptr);
+  const Handle<GstStructure> stats(given);
+  for (const char* count : {"frames", "dropped"})
+    EXPECT_EQ(gst_structure_get_field_type(stats.get(), count), G_TYPE_UINT64) << count;
+  for (const char* figure :
+       {"iterations", "residual", "shrink-seconds", "plate-seconds", "evidence-seconds",
+        "consensus-seconds", "edges-seconds", "fit", "gain", "shift-x", "shift-y"})
+    EXPECT_EQ(gst_structure_get_field_type(stats.get(), figure), G_TYPE_DOUBLE) << figure;
+}
+
 TEST(Properties, BadTuningIsABusErrorThatSaysWhy) {
   for (const auto& [tuning, reason] :
        std::map<std::string, std::string>{{"tuning,rho=7.0", "rho is 7"},

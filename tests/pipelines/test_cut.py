@@ -77,6 +77,27 @@ def test_over_a_colour_a_picture_and_a_looping_video(clip, tmp_path):
     assert frames[[20, 45], 5, 5, :3].max() < 8
 
 
+@pytest.mark.parametrize(
+    "transfer, colour, signal",
+    [
+        ("arib-std-b67", "white", (0.75, 0.75, 0.75)),
+        ("smpte2084", "white", (0.58, 0.58, 0.58)),
+        ("smpte2084", "red", (0.533, 0.327, 0.220)),
+    ],
+)
+def test_an_ordinary_background_keeps_its_look_in_hdr(clip, tmp_path, transfer, colour, signal):
+    tags = ["-color_trc", transfer, "-color_primaries", "bt2020", "-colorspace", "bt2020nc"]
+    video = ["-frames:v", 2, "-c:v", "ffv1", "-pix_fmt", "yuv420p10le", "-color_range", "tv"]
+    ffmpeg("-i", clip.video, *video, *tags, tmp_path / "hdr.mkv")
+    cut(tmp_path / "hdr.mkv", tmp_path / "out.mov", "--plate-at", 0, "--over", colour)
+    assert np.allclose(read_frames(tmp_path / "out.mov")[0, 5, 5, :3] / 255, signal, atol=0.015)
+
+
+def test_an_opaque_view_may_go_into_an_mp4(clip, tmp_path):
+    cut(clip.phone, tmp_path / "out.mp4", "--plate", clip.plate, "--set", "view=matte")
+    assert read_frames(tmp_path / "out.mp4")[-1][SHIRT].min() > 245
+
+
 def test_two_ranges_join_without_a_seam(clip, tmp_path):
     long = tmp_path / "long.mkv"
     ffmpeg("-stream_loop", 5, "-i", clip.video, "-c", "copy", long)

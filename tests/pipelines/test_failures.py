@@ -137,6 +137,9 @@ def test_a_signal_leaves_a_playable_partial_file(clip, tmp_path, name, stop):
     with subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True) as process:
         while process.poll() is None and not (partial.exists() and partial.stat().st_size > 0):
             time.sleep(0.02)
+        # As timeout(1) does: the process, and then its group.
+        process.send_signal(stop)
+        time.sleep(0.005)
         os.killpg(process.pid, stop)
         message = process.communicate(timeout=120)[1].decode()
     assert process.returncode == 1 and str(partial) in message

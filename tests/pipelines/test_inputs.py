@@ -140,7 +140,18 @@ def test_a_sequence_from_any_number_and_a_folder_in_natural_order(clip, tmp_path
     by_pattern = cut_out(clip, tmp_path / "in/shot%d.PNG", tmp_path / "pattern.mkv")
     assert np.array_equal(by_pattern, cut_out(clip, tmp_path / "in", tmp_path / "folder.mkv"))
     cut(tmp_path / "in", tmp_path / "film.mov", "--plate", clip.plate, "--rate", "23.976")
-    assert probe(tmp_path / "film.mov")["streams"][0]["r_frame_rate"] == "24000/1001"
+    cut(tmp_path / "in", tmp_path / "same.mov", "--plate", clip.plate, "--rate", "24000/1001")
+    for name in ("film.mov", "same.mov"):
+        assert probe(tmp_path / name)["streams"][0]["r_frame_rate"] == "24000/1001"
+
+
+@pytest.mark.parametrize("source", ["in", "in/shot%03d.png"])
+def test_pictures_keep_their_numbers_across_a_gap(clip, tmp_path, source):
+    (tmp_path / "in").mkdir()
+    converted(clip, tmp_path / "in/shot%03d.png", "-start_number", 7, "-frames:v", 5)
+    (tmp_path / "in/shot009.png").unlink()
+    cut(tmp_path / source, tmp_path / "out/%d.png", "--plate", clip.plate, "--frames", "1:")
+    assert {path.stem for path in (tmp_path / "out").iterdir()} == {"8", "10", "11"}
 
 
 def with_sound(clip, path, codecs):

@@ -64,7 +64,8 @@ def program(clip, video, folder):
             yield f"flag {command} {flag}"
     config = folder / "watch.toml"
     config.write_text(f'storage.folder = "saved"\n[[camera]]\nname = "a"\nsource = "{video}"\n')
-    for event in watch("--config", config).events:
+    lost = watch(folder / "missing.mp4", check=False)
+    for event in watch("--config", config).events + lost.events:
         yield from (f"event {event['event']} {key}" for key in event)
     run(PROGRAM, "cut", clip.plate, folder / "a.png", "--plate", clip.plate)
     scores = json.loads(text(PROGRAM, "eval", "--json", "--per-frame", *[folder / "a.png"] * 2))

@@ -65,6 +65,17 @@ def test_a_snapshot_a_cutout_and_a_clip_are_saved(visit, tmp_path, codec, kept):
     assert 60 <= seen.argmax() <= 100 and seen.sum() == 125
 
 
+def test_the_clip_of_a_rotated_file_is_upright(visit, tmp_path):
+    ffmpeg("-i", visit, "-c", "copy", "-metadata:s:v", "rotate=90", tmp_path / "in.mp4")
+    (end,) = configured(tmp_path, "[storage]\nfolder = 'saved'\n" + camera("in.mp4")).named("end")
+    assert read_frames(end["clip"]).shape[1:3] == (320, 180)
+
+
+def test_a_wrong_plate_gives_one_warning(clip, visit, tmp_path):
+    ffmpeg("-i", clip.plate, "-vf", "vflip", tmp_path / "wrong.png")
+    assert watch(visit, "--plate", tmp_path / "wrong.png").stderr.count("does not match") == 1
+
+
 def test_the_oldest_files_go_first_and_only_ours(visit, tmp_path):
     folder = tmp_path / "saved/door"
     folder.mkdir(parents=True)
