@@ -26,6 +26,7 @@ core_sources = files(
   'src/edges/paint.cpp',
   'src/edges/quick.cpp',
   'src/edges/see_through.cpp',
+  'src/edges/subject.cpp',
   'src/edges/unmix.cpp',
   'src/evidence/blind_spots.cpp',
   'src/evidence/evidence.cpp',

@@ -4,19 +4,23 @@
 
 namespace platematte {
 
-/// What the full-size solve needs to know of the neighbourhood, at the working size. The planes
-/// hold the part `bounds` of the picture.
+/// What the full-size solve needs to know of the neighbourhood. The planes hold the part `bounds`
+/// of the picture.
 struct Guide {
   Rect bounds;
-  Plane depth;       ///< −1 far outside the subject, 0 at its outline, 1 well inside.
+
+  // At the working size.
+  Plane depth;     ///< −1 far outside the subject, 0 at its outline, 1 well inside.
+  Plane doubt;     ///< Above 0 where the full-size solve must start.
+  Planes<4> line;  ///< For quick edges: alpha's slope in each component, and its offset.
+
+  // At half of it, as they vary slowly.
   Plane through;     ///< 1 where the plate shows through the matte.
   Plane surround;    ///< 1 where transparent pixels take the subject's colour, for filters' sake.
-  Plane doubt;       ///< Above 0 where the full-size solve must start.
   Colour subject;    ///< The mean colour of the solid subject nearby.
   Planes<6> spread;  ///< Its covariance.
   Plane shade;       ///< The backdrop's brightness over the repaired plate's.
   Planes<2> unrest;  ///< The backdrop's variance in luma and chroma, beyond the noise.
-  Planes<4> line;    ///< For quick edges: alpha's slope in each component, and its offset.
 };
 
 /// Whole tiles, to `reach` working pixels beyond the matte.

@@ -64,7 +64,7 @@ void paintKernel(const Tile& tile, Plane& alphas, Colour& colour) {
     const Vec3 subject = (own + nearby * doubt) * (1.0F / (alpha * alpha + doubt));
     store(colour, at, select(alpha < kOpaque, mix(flat, subject, shown), load(colour, at)));
   };
-  forEachMagnified(guide.depth, tile.factor, tile.inGuide, alphas, alphas.rect(), paintAt);
+  forEachMagnified(guide.surround, 2 * tile.factor, tile.inGuide, alphas, alphas.rect(), paintAt);
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include "image/filters.h"
 #include "image/raster.h"
+#include "image/resample.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "edges/quick.cpp"
@@ -49,12 +50,13 @@ Guide makeQuickGuideKernel(const Colour& frame, const Plane& matte, const Rect& 
   guide.bounds = guideBounds(matte, matteBounds, surround + 2);
   const Plane mask = maskOf(matte, guide.bounds);
   guide.line = fitLine(cropOf(frame, guide.bounds), mask);
-  guide.surround = soften(dilate(mask, surround));
+  const Plane around = soften(dilate(mask, surround));
+  guide.surround = poolMean(around, 2);
   guide.doubt = erode(mask, 1);
   guide.depth = mask.blank();
   forEachVec(mask, [&](Offset at) {
     store(guide.depth, at, load(mask, at) * 2.0F - 1.0F);
-    store(guide.doubt, at, load(guide.surround, at) - load(guide.doubt, at) - 0.2F);
+    store(guide.doubt, at, load(around, at) - load(guide.doubt, at) - 0.2F);
   });
   return guide;
 }
@@ -77,7 +79,7 @@ void fadeBackdropKernel(const Tile& tile, const Plane& alpha, Colour& colour) {
     const Vec3 faded = mix(Vec3{kFlatLuma, 0.0F, 0.0F}, seen, in.linear(tile.guide.surround));
     store(colour, at, select(load(alpha, at) > 0.0F, seen, faded));
   };
-  forEachMagnified(tile.guide.surround, tile.factor, tile.inGuide, alpha, alpha.rect(), fade);
+  forEachMagnified(tile.guide.surround, 2 * tile.factor, tile.inGuide, alpha, alpha.rect(), fade);
 }
 
 }  // namespace

@@ -87,14 +87,13 @@ SeeThrough findSeeThroughKernel(const Colour& frame, const Colour& plate, const 
                                 float noise) {
   Planes<2> near = lookClosely(frame, plate, noise);
   Planes<3> wide = lookWidely(frame[0], plate[0], inside, noise);
-  const Plane slope = enlarge(wide[0], 2, near[0].rect());
-  const Plane certainty = enlarge(wide[1], 2, near[0].rect());
+  const Plane slope = doubled(wide[0]);
+  const Plane certainty = doubled(wide[1]);
   forEachVec(slope, [&](Offset at) {
     store(near[0], at, mix(load(near[0], at), load(slope, at), load(certainty, at)));
     store(near[1], at, max(load(near[1], at), load(certainty, at)));
   });
-  return {enlarge(near[0], 2, inside.rect()), enlarge(near[1], 2, inside.rect()),
-          std::move(wide[2])};
+  return {doubled(near[0]), doubled(near[1]), std::move(wide[2])};
 }
 
 Plane findOverclaimedKernel(const SeeThrough& see, const Plane& claimed, const Plane& inside) {

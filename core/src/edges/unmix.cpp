@@ -56,11 +56,11 @@ HWY_INLINE Vec likelihood(Vec squaredDistance, Vec determinant, float width) {
   return square(square(roughInverse(base))) * roughInverseRoot(determinant) + 1e-20F;
 }
 
-/// Calls body(offset, magnifier of the guide) for each vector of the tile.
+/// Calls body(offset, magnifier of the guide's half-size planes) for each vector of the tile.
 template <class Body>
 HWY_INLINE void forEachGuided(const Tile& tile, const Body& body) {
   const Plane& model = tile.frame[0];
-  forEachMagnified(tile.guide.depth, tile.factor, tile.inGuide, model, model.rect(), body);
+  forEachMagnified(tile.guide.shade, 2 * tile.factor, tile.inGuide, model, model.rect(), body);
 }
 
 /// Shades the backdrop, and returns the guide's depth at the tile's size.
@@ -68,8 +68,10 @@ Plane takeInGuide(Tile& tile) {
   Plane depth = tile.frame[0].blank();
   forEachGuided(tile, [&](Offset at, const Magnifier& in) {
     store(tile.backdrop, at, load(tile.backdrop, at) * in.linear(tile.guide.shade));
-    store(depth, at, in.linear(tile.guide.depth));
   });
+  forEachMagnified(
+      tile.guide.depth, tile.factor, tile.inGuide, depth, depth.rect(),
+      [&](Offset at, const Magnifier& in) { store(depth, at, in.linear(tile.guide.depth)); });
   for (Plane& plane : tile.backdrop) plane.extendMargins(1);
   for (Plane& plane : tile.frame) plane.extendMargins(1);
   return depth;

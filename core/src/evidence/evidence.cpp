@@ -160,19 +160,22 @@ void keepDoubtful(Evidence& evidence) {
   constexpr float kSurelySolid = 0.9F;
   constexpr int kTile = Region::kTile;
   const Plane& estimate = evidence.estimate;
-  Grid<std::uint8_t> active(estimate.rect().cells(kTile).size());
+  // Flatter tiles follow the outline more closely.
+  constexpr int kRows = 8;
+  Grid<std::uint8_t> active({estimate.width() / kTile, estimate.height() / kRows});
   Grid<std::uint8_t> solid(active.size());
   for (const Rect& run : evidence.active.runs()) {
-    for (int left = run.left; left < run.right; left += kTile) {
-      const Rect tile = Rect::of({kTile, kTile}, {left, run.top});
-      const auto [least, most] =
-          HWY_DYNAMIC_DISPATCH(rangeOf)(estimate, tile.grown(2).within(estimate.rect()));
-      if (most > kSurelyClear)
-        (least > kSurelySolid ? solid : active)(left / kTile, run.top / kTile) = 1;
-    }
+    for (int top = run.top; top < run.bottom; top += kRows)
+      for (int left = run.left; left < run.right; left += kTile) {
+        const Rect tile = Rect::of({kTile, kRows}, {left, top});
+        const auto [least, most] =
+            HWY_DYNAMIC_DISPATCH(rangeOf)(estimate, tile.grown(2).within(estimate.rect()));
+        if (most > kSurelyClear)
+          (least > kSurelySolid ? solid : active)(left / kTile, top / kRows) = 1;
+      }
   }
-  evidence.active = Region(active);
-  evidence.solid = Region(solid);
+  evidence.active = Region(active, kRows);
+  evidence.solid = Region(solid, kRows);
   if (evidence.active.empty()) std::swap(evidence.active, evidence.solid);
 }
 

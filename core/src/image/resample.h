@@ -14,6 +14,8 @@ inline Plane enlarge(const Plane& plane, int factor, const Rect& rect) {
   return enlarge(plane, {factor, factor}, rect);
 }
 
+inline Plane doubled(const Plane& plane) { return enlarge(plane, 2, plane.rect().times(2)); }
+
 /// The mean or maximum of each block. Its width is a power of two above 1, and blocks fill the
 /// plane.
 Plane poolMean(const Plane& plane, Size block);
