@@ -34,6 +34,8 @@ constexpr float kClearBias = -0.5F;
 /// Against the Laplacian, a pixel weighs this over its variance plus the least one.
 constexpr float kDataWeight = 0.08F;
 constexpr float kLeastVariance = 0.002F;
+/// The Laplacian's η outside the subject. It is small, as the data term has counted the plate once.
+constexpr float kPlateWeight = 0.1F;
 /// The relative errors of the backdrop's brightness, anywhere and where a shadow may be.
 constexpr float kShadeError = 0.01F;
 constexpr float kShadowError = 0.05F;
@@ -210,7 +212,7 @@ void smooth(const Tile& tile, const Plane& depth, const Plane& precision, const 
   Plane target = alpha.blank();
   region.forEach([&](const Rect& run) {
     forEachVec(run, eta, [&](Offset at) {
-      store(eta, at, ramp(load(depth, at), 0.5F, 0.0F));
+      store(eta, at, ramp(load(depth, at), 0.2F, -0.3F) * kPlateWeight);
       store(target, at, load(alpha, at));
     });
   });
