@@ -128,6 +128,25 @@ TEST(MovingBackdrop, LeavesAndAFlagAreLearned) {
   EXPECT_GT(worstIou(wind, asItIs, {.frames = 60, .plate = wind(room(), 1000)}, 50), 0.95);
 }
 
+TEST(MovingBackdrop, LeavesBesideTheSubjectAreNotTakenForHair) {
+  const auto hedge = [](int t) {
+    Drawing picture = room();
+    for (int leaf = 0; leaf < 250; ++leaf) {
+      const auto number = static_cast<float>(leaf);
+      const scene::Spot at{
+          150 + 40 * scene::mottle(number, 0, 1) + (t == 53 ? 6.0F : 1.5F) * wobble(t, leaf),
+          70 + 60 * scene::mottle(number, 0, 2)};
+      picture.stroke(at, {at.x + 2, at.y + 1}, 0.6F, {170, 50, 50});
+    }
+    return picture;
+  };
+  const Shot shot =
+      matte({.picture = [&](int t) { return t < 50 ? hedge(t) : person().over(hedge(t)); },
+             .frames = 54,
+             .plate = hedge(1000)})[53];
+  EXPECT_LT(shot.meanAlpha({145, 30, 175, 70}), 0.025);
+}
+
 Drawing shadowed(const Drawing& room, const Drawing& shape, float depth) {
   return room.lit([&](const Rgb& colour, int x, int y) {
     const float light = 1 - depth * shape.at(x, y).alpha;

@@ -52,11 +52,17 @@ void measureBackdrop(const Vicinity& in, const Plane& near, const Noise& noise, 
 }
 
 /// The share of the depth that comes from the mask's wider surroundings.
-Plane broadDepth(const Plane& mask, const Plane& near) {
+Plane broadDepth(const Plane& mask, const Plane& near, const Plane& unrest, const Noise& noise) {
+  const Plane restless = boxMean(unrest, 3);
   Plane depth = boxMean(poolMean(mask, 2), 1);
   const Plane far = boxMean(dilate(poolMean(near, 2), 2), 2);
-  forEachVec(depth,
-             [&](Offset at) { store(depth, at, load(depth, at) * 0.8F + load(far, at) * 0.3F); });
+  forEachVec(depth, [&](Offset at) {
+    // Among leaves that move, whatever differs outside the matte is far likelier a leaf than a
+    // hair.
+    const Vec leaves =
+        ramp(load(restless, at) - noise.luma, 20, 150) * ramp(load(depth, at), 0.3F, 0);
+    store(depth, at, load(depth, at) * 0.8F + load(far, at) * 0.3F - leaves * 2.0F);
+  });
   return doubled(depth);
 }
 
@@ -82,7 +88,7 @@ Guide makeGuideKernel(const Colour& frame, const Repair& repair, const Plane& ma
   const Plane close = soften(in.mask);
   guide.doubt = surround == 2 ? soften(near) : soften(dilate(in.mask, surround));
   guide.surround = poolMean(guide.doubt, 2);
-  guide.depth = broadDepth(in.mask, near);
+  guide.depth = broadDepth(in.mask, near, guide.unrest[0], repair.noise);
   in.through = near.blank();
   forEachVec(near, [&](Offset at) {
     const Vec through =

@@ -10,7 +10,7 @@ struct Guide {
   Rect bounds;
 
   // At the working size.
-  Plane depth;     ///< −1 far outside the subject, 0 at its outline, 1 well inside.
+  Plane depth;     ///< −1 or less far outside the subject, 0 at its outline, 1 well inside.
   Plane doubt;     ///< Above 0 where the full-size solve must start.
   Planes<4> line;  ///< For quick edges: alpha's slope in each component, and its offset.
 

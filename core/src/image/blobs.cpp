@@ -1,6 +1,22 @@
 #include "image/blobs.h"
 
 namespace platematte {
+namespace {
+
+/// The first column from `x` on whose pixel is on the wanted side of the level, or else `end`.
+int nextPixel(const float* row, int x, int end, float level, bool above) {
+  // Whole groups first, which the compiler counts in vectors.
+  for (; x + kGroup <= end; x += kGroup) {
+    int count = 0;
+#pragma GCC unroll 1
+    for (int i = 0; i < kGroup; ++i) count += row[x + i] > level ? 1 : 0;
+    if (count != (above ? 0 : kGroup)) break;
+  }
+  while (x < end && (row[x] > level) != above) ++x;
+  return x;
+}
+
+}  // namespace
 
 std::vector<Blob> findBlobs(const Plane& plane, float level, const Rect& rect) {
   std::vector<Rect> runs;
@@ -14,10 +30,9 @@ std::vector<Blob> findBlobs(const Plane& plane, float level, const Rect& rect) {
     std::size_t above = rowStart;
     rowStart = runs.size();
     const float* row = plane.row(y);
-    for (int x = rect.left; x < rect.right; ++x) {
-      if (row[x] <= level) continue;
+    for (int x = rect.left; (x = nextPixel(row, x, rect.right, level, true)) < rect.right;) {
       const int left = x;
-      while (x < rect.right && row[x] > level) ++x;
+      x = nextPixel(row, x, rect.right, level, false);
       const std::size_t run = runs.size();
       runs.push_back({left, y, x, y + 1});
       parents.push_back(run);
