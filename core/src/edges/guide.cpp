@@ -17,6 +17,11 @@ namespace {
 
 /// Working pixels beyond the matte to which stray hairs are followed.
 constexpr int kHairReach = 16;
+/// Where the backdrop's variance goes from the first to the second, what differs outside the matte
+/// is ever likelier a leaf than a hair, and loses this much depth.
+constexpr float kCalm = 20;
+constexpr float kRestless = 150;
+constexpr float kLeavesAgainstHair = 2;
 
 Plane maskOfKernel(const Plane& matte, const Rect& bounds) {
   Plane mask = matte.crop(bounds);
@@ -51,17 +56,16 @@ void measureBackdrop(const Vicinity& in, const Plane& near, const Noise& noise, 
   });
 }
 
-/// The share of the depth that comes from the mask's wider surroundings.
+/// The share of the depth that comes from the mask's wider surroundings. `unrest` is at half size.
 Plane broadDepth(const Plane& mask, const Plane& near, const Plane& unrest, const Noise& noise) {
-  const Plane restless = boxMean(unrest, 3);
-  Plane depth = boxMean(poolMean(mask, 2), 1);
+  const Plane half = poolMean(mask, 2);
+  Plane depth = boxMean(half, 1);
   const Plane far = boxMean(dilate(poolMean(near, 2), 2), 2);
+  const Plane restless = boxMean(unrest, 3);
   forEachVec(depth, [&](Offset at) {
-    // Among leaves that move, whatever differs outside the matte is far likelier a leaf than a
-    // hair.
-    const Vec leaves =
-        ramp(load(restless, at) - noise.luma, 20, 150) * ramp(load(depth, at), 0.3F, 0);
-    store(depth, at, load(depth, at) * 0.8F + load(far, at) * 0.3F - leaves * 2.0F);
+    const Vec outside = ramp(max(load(half, at), load(depth, at)), 0.3F, 0);
+    const Vec leaves = ramp(load(restless, at) - noise.luma, kCalm, kRestless) * outside;
+    store(depth, at, load(depth, at) * 0.8F + load(far, at) * 0.3F - leaves * kLeavesAgainstHair);
   });
   return doubled(depth);
 }
@@ -77,6 +81,8 @@ Guide makeGuideKernel(const Colour& frame, const Repair& repair, const Plane& ma
   in.core = erode(in.mask, 1);
   in.see = findSeeThrough(in.frame, in.plate, in.core, repair.noise.luma);
   for (int i = 0; i < 2; ++i) guide.unrest[i] = poolMean(repair.unrest[i].crop(guide.bounds), 2);
+  const Plane near = dilate(in.mask, 2);
+  guide.depth = broadDepth(in.mask, near, guide.unrest[0], repair.noise);
   if (repair.spared) {
     // Where the plate holds a spared subject, nothing is known of the backdrop.
     const Plane spared = dilate(repair.spared.crop(guide.bounds), 1);
@@ -84,11 +90,10 @@ Guide makeGuideKernel(const Colour& frame, const Repair& repair, const Plane& ma
     replaceUnder(dilate(spared, 8), spared.filled(0), in.see.certainty);
   }
 
-  const Plane near = dilate(in.mask, 2);
   const Plane close = soften(in.mask);
-  guide.doubt = surround == 2 ? soften(near) : soften(dilate(in.mask, surround));
-  guide.surround = poolMean(guide.doubt, 2);
-  guide.depth = broadDepth(in.mask, near, guide.unrest[0], repair.noise);
+  const Plane around = surround == 2 ? soften(near) : soften(dilate(in.mask, surround));
+  guide.surround = poolMean(around, 2);
+  guide.doubt = near.blank();
   in.through = near.blank();
   forEachVec(near, [&](Offset at) {
     const Vec through =
@@ -96,7 +101,7 @@ Guide makeGuideKernel(const Colour& frame, const Repair& repair, const Plane& ma
     const Vec core = load(in.core, at);
     store(in.through, at, through);
     store(guide.depth, at, load(guide.depth, at) + load(close, at) * 0.6F + core * 0.3F - 1.0F);
-    store(guide.doubt, at, load(guide.doubt, at) - core * (1.0F - through) - 0.2F);
+    store(guide.doubt, at, load(around, at) - core * (1.0F - through) - 0.2F);
   });
   guide.through = poolMean(in.through, 2);
   measureBackdrop(in, near, repair.noise, guide);

@@ -16,8 +16,9 @@ namespace {
 /// The alphas between which a pixel turns from a mix into the subject's own colour.
 constexpr float kMixedBelow = 0.9F;
 constexpr float kPureAbove = 1.05F;
-/// A squared distance from the line of mixes, over its squared length, that rules one out.
-constexpr float kOffTheLine = 0.05F;
+/// A squared distance from the line of mixes, over its squared length, that rules one out. It
+/// allows for chroma that has bled.
+constexpr float kOffTheLine = 0.1F;
 /// A squared contrast with the plate at which a pixel counts for half.
 constexpr float kDistinct = 900;
 /// A difference in chroma that tells subject from backdrop.

@@ -13,7 +13,7 @@ struct Vicinity {
   Plane mask;
   Plane core;  ///< The mask without its outermost pixels.
   SeeThrough see;
-  Plane through;  ///< As the guide's.
+  Plane through;  ///< The guide's, at twice its size.
   Plane shade;    ///< Likewise.
 };
 

@@ -42,6 +42,8 @@ constexpr float kShadowError = 0.05F;
 /// The variances that the plate's squared slope brings.
 constexpr float kLumaMisalignment = 0.005F;
 constexpr float kChromaMisalignment = 0.001F;
+/// Cameras keep less detail in chroma, so that it may be that of an alpha this far off.
+constexpr float kChromaBleed = 0.15F;
 /// Squared distances from the plate, in deviations, and a depth, that leave no doubt.
 constexpr float kPlainlyClear = 9;
 constexpr float kPlainlySolid = 12;
@@ -147,7 +149,9 @@ void estimate(const Tile& tile, const Plane& depths, const Noise& noise, Plane& 
     const Vec first =
         clamp(dot(roughly, seen) * roughInverse(dot(roughly, towards) + 1e-3F), 0.1F, 0.9F);
     const Inverse mixed = invert<true>(
-        withSensor(ofSubject * square(first) + ofBackdrop * square(1.0F - first), first), 0.1F);
+        withSensor(ofSubject * square(first) + ofBackdrop * square(1.0F - first), first) +
+            outer(Vec3{0.0F, towards.b, towards.r} * kChromaBleed),
+        0.1F);
     const Vec3 axis = mixed.matrix * towards;
     // Twelve is the precision of an alpha that could be anything from 0 to 1.
     const Vec sharpness = dot(axis, towards) + 12.0F;

@@ -65,6 +65,7 @@ HWY_INLINE Vec3 chromaMiss(const Vec3& colour, const Envelope& envelope, Vec gai
 HWY_INLINE Vec offShadowHue(const Vec3& miss, const Vec3& plate, Vec gain) {
   const Vec daylight = ramp(plate.y, 64, 128);
   const Vec bluest = daylight * plate.y * gain * (1.0F - gain) * kSkyBlue;
+  // Along the line from sunlight to sky in the plane of chroma, and across it.
   return square(beyond(miss.b * 0.8F - miss.r * 0.6F, 0.0F, bluest)) +
          square(miss.b * 0.6F + miss.r * 0.8F);
 }

@@ -19,20 +19,17 @@ Plane measureDarkness(const Colour& frame, const Repair& repair, const Plane& ne
   // The fine field has taken up part of the shadow, which must be given back.
   const Plane broad = enlarge(repair.light.broadGain, kCell, near.rect());
   const Plane fine = enlarge(repair.light.field[0], kCell, near.rect());
-  Planes<2> sums = planesLike<2>(near);
-  forEachVec(near, [&](Offset at) {
+  Planes<2> sums = halvedTerms(near, [&](Offset at) {
     const Vec weight = 1.001F - load(near, at);
-    store(sums[0], at, (load(frame[0], at) + 2.0F) * weight);
-    store(sums[1], at,
-          (load(repair.plate[0], at) * load(broad, at) / load(fine, at) + 2.0F) * weight);
+    const Vec lit = load(repair.plate[0], at) * load(broad, at) / load(fine, at);
+    return std::array<Vec, 2>{(load(frame[0], at) + 2.0F) * weight, (lit + 2.0F) * weight};
   });
-  for (Plane& plane : sums) plane = boxMean(soften(plane), 1);
   spread(sums, 0.05F);
-  Plane darkness = near.blank();
-  forEachVec(near, [&](Offset at) {
+  Plane darkness = sums[0].blank();
+  forEachVec(darkness, [&](Offset at) {
     store(darkness, at, unit(1.0F - load(sums[0], at) / load(sums[1], at)));
   });
-  return darkness;
+  return doubled(darkness);
 }
 
 void addShadowsKernel(const Take& take, const Colour& workingFrame, const Plane& matte,

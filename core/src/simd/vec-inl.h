@@ -171,6 +171,7 @@ HWY_INLINE void forEachVec(const Plane& model, const Body& body) {
 }
 
 /// Planes of half the size, with the means of terms(offset), an array of Vec, over each 2x2 block.
+/// The model's width is a multiple of kGroup, and its height is even.
 template <class Terms>
 auto halvedTerms(const Plane& model, const Terms& terms) {
   constexpr std::size_t kCount = std::tuple_size_v<decltype(terms(Offset{}))>;

@@ -49,6 +49,16 @@ class Quiescer {
   flow::graph& graph_;
 };
 
+/// oneTBB starts its workers when it first has a task, and throws a plain error if it cannot.
+template <class Work>
+void startingThreads(const Work& work) {
+  try {
+    work();
+  } catch (const std::runtime_error& error) {
+    throw Error(std::string("cannot start a thread: ") + error.what());
+  }
+}
+
 }  // namespace
 
 struct Graph::Nodes {
@@ -129,21 +139,24 @@ struct Graph::Runner {
 Graph::Graph(Stages& stages, int threads, std::function<void(JobPtr)> finished)
     : runner_(std::make_unique<Runner>(threads)) {
   // A graph runs in the arena in which it was built.
-  runner_->arena.execute([&] { nodes_ = std::make_unique<Nodes>(stages, std::move(finished)); });
+  startingThreads([&] {
+    runner_->arena.execute([&] { nodes_ = std::make_unique<Nodes>(stages, std::move(finished)); });
+  });
   // oneTBB has one worker fewer than there are CPUs, and so none on one CPU. The last place is
   // for a thread that waits on the graph, which the caller's cannot do: it has frames to feed.
+  const auto drive = [this] {
+    try {
+      runner_->arena.execute([this] { nodes_->graph.wait_for_all(); });
+    } catch (...) {
+      runner_->broken = true;
+    }
+  };
   nodes_->graph.reserve_wait();
   try {
-    runner_->driver = std::thread([this] {
-      try {
-        runner_->arena.execute([this] { nodes_->graph.wait_for_all(); });
-      } catch (...) {
-        runner_->broken = true;
-      }
-    });
-  } catch (const std::system_error& error) {
+    startingThreads([&] { runner_->driver = std::thread(drive); });
+  } catch (...) {
     nodes_->graph.release_wait();
-    throw Error(std::string("cannot start a thread: ") + error.what());
+    throw;
   }
 }
 
@@ -163,7 +176,7 @@ bool Graph::broken() {
 }
 
 void Graph::put(JobPtr job) {
-  nodes_->shrink.try_put({std::move(job), fed_});
+  startingThreads([&] { nodes_->shrink.try_put({std::move(job), fed_}); });
   ++fed_;
 }
 
