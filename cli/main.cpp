@@ -1,4 +1,5 @@
 #include <CLI/CLI.hpp>
+#include <iomanip>
 #include <iostream>
 
 #include "common/element.h"
@@ -36,7 +37,7 @@ std::string divided(const std::string& text) {
   const bool fraction = slash != std::string::npos &&
                         CLI::detail::lexical_cast(text.substr(0, slash), above) &&
                         CLI::detail::lexical_cast(text.substr(slash + 1), below) && below > 0;
-  return fraction ? std::to_string(above / below) : text;
+  return fraction ? (std::ostringstream() << std::setprecision(17) << above / below).str() : text;
 }
 
 /// Adds a subcommand whose arguments live as long as the program's.
@@ -191,11 +192,10 @@ int run(int count, char** words) {
     return app.exit(request);
   } catch (const CLI::ExtrasError&) {
     // CLI11 would list them all, and backwards.
-    return complain(
-        inQuotes(app.remaining(true).at(0)) +
-            (app.get_subcommands().empty() ? " is none of the commands cut, plate, watch and eval"
-                                           : " was not expected; see --help"),
-        2);
+    const std::string word = app.remaining(true).at(0);
+    if (app.get_subcommands().empty() && !word.starts_with('-'))
+      return complain(inQuotes(word) + " is none of the commands cut, plate, watch and eval", 2);
+    return complain(inQuotes(word) + " was not expected; see --help", 2);
   } catch (const CLI::ParseError& error) {
     return complain(error.what() + std::string("; see --help"), 2);
   }

@@ -70,7 +70,10 @@ void Camera::collect(GstClockTime timeout) {
       if (seen->plate && std::exchange(tryingStatePlate_, false) &&
           seen->plate->state == "mismatch")
         observer_->setPlate(camera_.plate);
-      if (!seen->rejection.empty()) warnings_.warn("plate", seen->rejection);
+      // The saved plate is none of the user's doing.
+      if (!camera_.plate.empty() &&
+          seen->rejection.find(inQuotes(camera_.plate)) != std::string::npos)
+        warnings_.warn("plate", seen->rejection);
       if (timeOf(seen->frame) < connectedAt_) seen->objects.clear();
       chronicle_.observe(*seen);
     }

@@ -53,7 +53,8 @@ Observer::Observer(const std::vector<Setting>& settings)
     if (message->type != GST_MESSAGE_WARNING) return;
     gst::ErrorSlot warning;
     gst_message_parse_warning(message, warning.out(), nullptr);
-    if (warning.get()->code == GST_RESOURCE_ERROR_SETTINGS) rejection_ = warning.message();
+    if (g_error_matches(warning.get(), GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS) != FALSE)
+      rejection_ = warning.message();
   };
   pipeline_.start();
 }
