@@ -22,7 +22,7 @@ scene::Drawing subject(Content content, float time) {
   for (int y = 0; content == Content::everywhere && y <= kHeight; y += kPitch) {
     for (int x = 0; x <= kWidth; x += kPitch) {
       const scene::Spot spot{static_cast<float>(x) + 2 * time, static_cast<float>(y)};
-      dots.stroke(spot, spot, 6, {30, 60, 220});
+      dots.stroke(spot, spot, 6, {250, 240, 40});
     }
   }
   return dots;
