@@ -110,6 +110,8 @@ void runCut(const CutArguments& arguments) {
   if (arguments.over) background.emplace(*arguments.over);
 
   Source source(arguments.input, arguments.rate);
+  if (arguments.rate && !source.isPictures())
+    throw UsageError("--rate is for pictures; a video's frames keep their times");
   Destination destination(
       arguments.output,
       target.codec == Codec::stills ? NamePattern::in(arguments.output) : std::nullopt,

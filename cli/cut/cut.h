@@ -17,7 +17,7 @@ struct CutArguments {
   std::optional<std::string> over;
   std::string codec;
   std::optional<std::string> frames;
-  double rate = 25;
+  std::optional<double> rate;
   bool overwrite = false;
   bool quiet = false;
 };

@@ -22,7 +22,8 @@ bool shorterThanDeclared(const fs::path& path) {
 
 }  // namespace
 
-Source::Source(const std::string& name, double pictureRate) : pictureRate_(pictureRate) {
+Source::Source(const std::string& name, std::optional<double> pictureRate)
+    : pictureRate_(pictureRate.value_or(25)) {
   std::error_code reportedBelow;
   const std::optional<NamePattern> pattern =
       fs::exists(name, reportedBelow) ? std::nullopt : NamePattern::in(name);

@@ -10,8 +10,8 @@ namespace platematte::cli {
 /// Frames from a video file, a picture, a numbered sequence or a folder of pictures.
 class Source {
  public:
-  /// Pictures are given `pictureRate` frames a second.
-  explicit Source(const std::string& name, double pictureRate = 25);
+  /// Pictures are given `pictureRate` frames a second, or else 25.
+  explicit Source(const std::string& name, std::optional<double> pictureRate = {});
 
   /// Null at the end. Throws CutShort if a file ends before it should.
   Sample next();

@@ -34,6 +34,7 @@ def assert_fails(done, status, *words):
         ("out.mov", ["--frames", "9:3"], ["no frame"]),
         ("out.mov", ["--over", "mauve"], ["white"]),
         ("out.mov", ["--over", "red", "--matte"], ["excludes"]),
+        ("out.mov", ["--rate", "30"], ["--rate is for pictures"]),
         ("out.png", [], ["%04d"]),
     ],
 )
