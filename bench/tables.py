@@ -85,6 +85,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("clips", type=Path, metavar="CLIPS")
     parser.add_argument("--slow", nargs="+", metavar="NAME", help="the slow rows' clips (all)")
+    parser.add_argument("--frames", type=int, metavar="N", help="and their middle frames (all)")
     parser.add_argument("--only", default="", metavar="TEXT", help="only rows with this text")
     parser.add_argument("--model", type=Path, help="the ONNX denoiser (one is trained)")
     parser.add_argument("--plot", type=Path, metavar="FILE", default=Path("residuals.png"))
@@ -94,8 +95,12 @@ def main() -> None:
     unknown = set(arguments.slow or []) - {folder.name for folder in folders}
     if not folders or unknown:
         parser.error(f"{arguments.clips} has no {min(unknown, default='*')}/plate.png")
+    if arguments.frames is not None and arguments.frames < 1:
+        parser.error("--frames must be at least 1")
     clips = [Clip.load(folder) for folder in folders]
     few = [clip for clip in clips if not arguments.slow or clip.folder.name in arguments.slow]
+    if arguments.frames:
+        few = [clip.middle(arguments.frames) for clip in few]
 
     print_table(quick_rows(), clips, arguments.only)
     with tempfile.TemporaryDirectory() as folder:

@@ -41,10 +41,19 @@ class Clip:
         frames = np.stack([read(path) for path in [*sorted(folder.glob("lead/*")), *files]])
         return Clip(folder, read(folder / "plate.png"), frames, [path.stem for path in files])
 
+    def middle(self, count: int) -> Clip:
+        """At most so many consecutive frames, with no lead."""
+        first = max(len(self.names) - count, 0) // 2
+        part = slice(first, first + count)
+        return Clip(self.folder, self.plate, self.frames[-len(self.names):][part], self.names[part])
+
     def score(self, mattes: Pixels) -> dict[str, float]:
-        with tempfile.TemporaryDirectory() as result:
+        with tempfile.TemporaryDirectory() as result, tempfile.TemporaryDirectory() as truth:
             for name, matte in zip(reversed(self.names), mattes[::-1]):
                 cv2.imwrite(f"{result}/{name}.png", matte)
-            program = str(BUILD / "cli/platematte")
-            command = [program, "eval", "--json", result, str(self.folder.resolve() / "truth")]
+            others = {path.stem for path in self.folder.glob("frames/*")} - set(self.names)
+            for path in self.folder.glob("truth/*"):
+                if path.stem not in others:
+                    Path(truth, path.name).symlink_to(path.resolve())
+            command = [str(BUILD / "cli/platematte"), "eval", "--json", result, truth]
             return dict(json.loads(subprocess.check_output(command)))
