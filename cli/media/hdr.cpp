@@ -34,6 +34,14 @@ double signalOf(double light, GstVideoTransferFunction transfer) {
                                                           : std::pow(nits / 1000, 1 / 1.2));
 }
 
+/// Indexed by the root of the light, which has steps enough in the dark.
+template <GstVideoTransferFunction transfer>
+const std::vector<float>& codeTable() {
+  static const std::vector<float> table =
+      tabulate([](double root) { return signalOf(root * root, transfer) * kLargestCode; });
+  return table;
+}
+
 }  // namespace
 
 bool isHdr(const GstVideoInfo& info) {
@@ -42,12 +50,12 @@ bool isHdr(const GstVideoInfo& info) {
 }
 
 void recodeAsHdr(Picture& picture, const GstVideoInfo& hdr) {
-  const std::vector<float> lightOf = tabulate([](double code) {
+  static const std::vector<float> lightOf = tabulate([](double code) {
     return gst_video_transfer_function_decode(GST_VIDEO_TRANSFER_SRGB, code);
   });
-  // By the root of the light, which has steps enough in the dark.
-  const std::vector<float> codeOf = tabulate(
-      [&](double root) { return signalOf(root * root, hdr.colorimetry.transfer) * kLargestCode; });
+  const std::vector<float>& codeOf = hdr.colorimetry.transfer == GST_VIDEO_TRANSFER_SMPTE2084
+                                         ? codeTable<GST_VIDEO_TRANSFER_SMPTE2084>()
+                                         : codeTable<GST_VIDEO_TRANSFER_ARIB_STD_B67>();
   const Matrix& primaries =
       hdr.colorimetry.primaries == GST_VIDEO_COLOR_PRIMARIES_BT2020 ? kBt709ToBt2020 : kUnchanged;
 
