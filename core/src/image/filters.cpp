@@ -135,7 +135,7 @@ Plane blurs(const Plane& plane, float falloff, int levels) {
   Plane sum = softenKernel(plane);
   addScaled(sum,
             levels == 0 ? boxMeanKernel(boxMeanKernel(sum, 3), 3)
-                        : enlarge(blurs(poolMean(sum, 2), falloff, levels - 1), 2, sum.rect()),
+                        : doubled(blurs(poolMean(sum, 2), falloff, levels - 1)),
             falloff);
   return sum;
 }
