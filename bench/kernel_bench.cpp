@@ -2,10 +2,8 @@
 #include <benchmark/benchmark.h>
 #include <hwy/targets.h>
 
-#include "evidence/odds.h"
 #include "image/filters.h"
 #include "image/resample.h"
-#include "plate/full_plate.h"
 #include "stream/stages.h"
 #include "video.h"
 
@@ -22,55 +20,51 @@ struct Specimen {
         std::make_shared<Still>(checkedRaster(video.imageOf(video.plate), "plate"), pool);
     stages.shrink(*job);
     stages.repair(*job, nullptr);
-    stages.weigh(*job);
-    stages.agree(job);
-    job->repair.full->meet(job->input, job->repair, scale);
-    guide = makeGuide(job->frame, job->repair, layer().matte, job->evidence.bounds(), 2);
+    for (std::size_t i = 0; i < stages.agents().size(); ++i) stages.propose(*job, i);
+    stages.chooseTiles(*job);
+    state.problem = job->problem;
+    for (const Participant& one : stages.agents())
+      state.agents.push_back({.weight = 0.25F, .cache = one.agent->prepare(*state.problem)});
+    initialise(state, nullptr);
+    for (std::size_t i = 0; i < stages.agents().size(); ++i) stages.prepare(*job, i);
+    stages.solve(job);
   }
 
-  [[nodiscard]] Layer& layer() const { return job->layer.value(); }
+  void propose(std::size_t agent) const { stages.propose(*job, agent); }
+  void apply(std::size_t agent) {
+    const AgentStep step = state.stepOf(agent);
+    stages.agents()[agent].agent->apply({&step, 1}, {});
+  }
 
   PlanePool pool;
   Video video{Content::walker, 1920, 1080};
   Picture output{video.output};
   std::shared_ptr<Settings> settings = std::make_shared<Settings>(Options{.window = 1});
-  Scale scale = settings->scaleFor({1920, 1080});
   Stages stages{video.input, *settings, pool};
   JobPtr job = std::make_shared<Job>();
-  Guide guide;
+  FrameState state;
 };
 
-void applyAgent(const Specimen& specimen, const SolverAgent& agent, std::size_t seat) {
-  const Turn turn = specimen.layer().turn(seat);
-  agent.apply({&turn, 1}, {});
-}
-
-using Kernel = void (*)(Specimen& s, Job& job);
+using Kernel = void (*)(Specimen& s, const Plane& luma);
 const std::vector<std::pair<std::string, Kernel>> kKernels{
-    {"shrink", [](Specimen& s, Job& job) { s.stages.shrink(job); }},
-    {"soften", [](Specimen&, Job& job) { soften(job.frame[0]); }},
-    {"boxMean", [](Specimen&, Job& job) { boxMean(job.frame[0], 2); }},
-    {"warp", [](Specimen&, Job& job) { warp(job.frame[0], Affine::shift(0.3, 1.6)); }},
-    {"relight",
-     [](Specimen&, Job& job) { relight(job.frame, job.repair.light, kCell, job.frame[0].rect()); }},
-    {"judgePixels",
-     [](Specimen&, Job& job) {
-       judgePixels(job.frame, job.repair, *job.recollection.palette, {}, 1);
-     }},
+    {"shrink", [](Specimen& s, const Plane&) { s.stages.shrink(*s.job); }},
+    {"soften", [](Specimen&, const Plane& luma) { soften(luma); }},
+    {"boxMean", [](Specimen&, const Plane& luma) { boxMean(luma, 2); }},
+    {"warp", [](Specimen&, const Plane& luma) { warp(luma, Affine::shift(0.3, 1.6)); }},
+    {"backgroundProposal", [](Specimen& s, const Plane&) { s.propose(1); }},
     {"mattingSetUp",
-     [](Specimen& s, Job&) { static_cast<void>(makeMattingAgent()->prepare(s.layer().scene)); }},
-    {"mattingAgent", [](Specimen& s, Job&) { applyAgent(s, *makeMattingAgent(), 0); }},
-    {"backgroundAgent", [](Specimen& s, Job&) { applyAgent(s, *makeBackgroundAgent(), 1); }},
-    {"smoothingAgent", [](Specimen& s, Job&) { applyAgent(s, *makeSmoothingAgent(), 2); }},
-    {"reconcile", [](Specimen& s, Job&) { reconcile(s.layer()); }},
-    {"makeGuide",
-     [](Specimen& s, Job& job) {
-       makeGuide(job.frame, job.repair, s.layer().matte, job.evidence.bounds(), 2);
+     [](Specimen& s, const Plane&) {
+       static_cast<void>(makeMattingAgent()->prepare(*s.state.problem));
      }},
-    {"cut",
-     [](Specimen& s, Job& job) {
-       Cutter(s.scale.full, s.settings->edges)
-           .cut({job.input, job.output, job.repair, s.scale}, s.guide, Backdrop::flat);
+    {"mattingAgent", [](Specimen& s, const Plane&) { s.apply(0); }},
+    {"backgroundAgent", [](Specimen& s, const Plane&) { s.apply(1); }},
+    {"smoothingAgent", [](Specimen& s, const Plane&) { s.apply(2); }},
+    {"mannStep", [](Specimen& s, const Plane&) { mannStep(s.state); }},
+    {"survey", [](Specimen& s, const Plane&) { s.stages.survey(*s.job); }},
+    {"surveyAndRefine",
+     [](Specimen& s, const Plane&) {
+       s.stages.survey(*s.job);
+       s.stages.refine(*s.job);
      }},
 };
 
@@ -78,7 +72,7 @@ void timeKernel(benchmark::State& state, Kernel kernel, std::int64_t target) {
   static Specimen specimen;
   hwy::SetSupportedTargetsForTest(target);
   runAlone([&] {
-    while (state.KeepRunning()) kernel(specimen, *specimen.job);
+    while (state.KeepRunning()) kernel(specimen, specimen.state.problem->frame()[0]);
   });
   hwy::SetSupportedTargetsForTest(0);
 }

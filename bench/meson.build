@@ -5,6 +5,7 @@ if google_benchmark.found()
     'kernel_bench.cpp',
     'solver_bench.cpp',
     'stream_bench.cpp',
+    'trace_bench.cpp',
     'video.cpp',
     objects: core_tests.extract_objects(footage_source),
     include_directories: '../tests',

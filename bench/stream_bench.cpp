@@ -36,9 +36,9 @@ void stream(benchmark::State& state, const Run& run) {
   hwy::SetSupportedTargetsForTest(run.plain ? HWY_SCALAR : 0);
   const double before = residentMegabytes();
   std::vector<Picture> outputs;
-  Stream matter(video.input, video.output, run.options);
-  outputs.resize(matter.capacity() + 1, Picture(video.output));
-  matter.setPlate(video.imageOf(video.plate));
+  Stream matting(video.input, video.output, run.options);
+  outputs.resize(matting.capacity() + 1, Picture(video.output));
+  matting.setPlate(video.imageOf(video.plate));
 
   std::int64_t fed = 0;
   const auto advance = [&] {
@@ -46,8 +46,8 @@ void stream(benchmark::State& state, const Run& run) {
                       static_cast<double>(fed) / 30};
     ++fed;
     Summary summary;
-    while (!matter.feed(frame)) summary = matter.fetch(Wait::yes).value();
-    return run.live ? matter.fetch(Wait::yes).value() : summary;
+    while (!matting.feed(frame)) summary = subject.fetch(Wait::yes).value();
+    return run.live ? matting.fetch(Wait::yes).value() : summary;
   };
   while (fed < 20) advance();
 
@@ -66,7 +66,7 @@ void stream(benchmark::State& state, const Run& run) {
   }
   if (run.live) state.counters["slowest"] = 1e3 * slowest;
   state.counters["MB"] = residentMegabytes() - before;
-  matter.flush();
+  matting.flush();
   hwy::SetSupportedTargetsForTest(0);
 }
 

@@ -1,5 +1,5 @@
-// The GObject shell round Matter, and the plugin that registers it.
-#include "matter.h"
+// The GObject shell round ElementState, and the plugin that registers it.
+#include "element_state.h"
 
 namespace platematte::gst {
 namespace {
@@ -8,7 +8,7 @@ struct Element {
   GstElement parent;
   GstPad* sink;
   GstPad* source;
-  Matter* matter;  // null only if there was no memory for it
+  ElementState* state;  // null only if there was no memory for it
 };
 
 enum PropertyId : guint { kStats = 1, kFirstSetting };
@@ -17,34 +17,35 @@ GstElementClass* parentClass = nullptr;
 
 Element& elementOf(void* object) { return *static_cast<Element*>(object); }
 
-/// Runs work(matter) for a C caller.
+/// Runs work(state) for a C caller.
 template <class Result, class Work>
-Result withMatter(void* object, Result failed, const Work& work) {
+Result withState(void* object, Result failed, const Work& work) {
   Element& self = elementOf(object);
   return guarded(&self.parent, failed, [&]() -> Result {
-    if (self.matter == nullptr) throw std::bad_alloc();
-    return work(*self.matter);
+    if (self.state == nullptr) throw std::bad_alloc();
+    return work(*self.state);
   });
 }
 
 template <class Work>
-bool tryWithMatter(void* object, const Work& work) {
-  return withMatter(object, false, [&](Matter& matter) {
-    work(matter);
+bool tryWithState(void* object, const Work& work) {
+  return withState(object, false, [&](ElementState& state) {
+    work(state);
     return true;
   });
 }
 
 GstFlowReturn onBuffer(GstPad* /*pad*/, GstObject* parent, GstBuffer* buffer) {
   Handle<GstBuffer> owned(buffer);
-  return withMatter(parent, GST_FLOW_ERROR,
-                    [&](Matter& matter) { return matter.chain(std::move(owned)); });
+  return withState(parent, GST_FLOW_ERROR,
+                   [&](ElementState& state) { return state.chain(std::move(owned)); });
 }
 
 gboolean onEvent(GstPad* /*pad*/, GstObject* parent, GstEvent* event) {
   Handle<GstEvent> owned(event);
-  return withMatter(parent, FALSE,
-                    [&](Matter& matter) { return matter.event(std::move(owned)) ? TRUE : FALSE; });
+  return withState(parent, FALSE, [&](ElementState& state) {
+    return state.event(std::move(owned)) ? TRUE : FALSE;
+  });
 }
 
 void answerCaps(GstPad* pad, GstPad* other, GstQuery* query) {
@@ -59,13 +60,13 @@ void answerCaps(GstPad* pad, GstPad* other, GstQuery* query) {
   gst_query_set_caps_result(query, caps.get());
 }
 
-bool answerLatency(const Matter& matter, GstPad* sink, GstQuery* query) {
+bool answerLatency(const ElementState& state, GstPad* sink, GstQuery* query) {
   if (gst_pad_peer_query(sink, query) == FALSE) return false;
   gboolean live = FALSE;
   GstClockTime least = 0;
   GstClockTime most = 0;
   gst_query_parse_latency(query, &live, &least, &most);
-  const auto [delay, held] = matter.latency();
+  const auto [delay, held] = state.latency();
   gst_query_set_latency(query, live, least + delay,
                         GST_CLOCK_TIME_IS_VALID(most) ? most + held : most);
   return true;
@@ -73,66 +74,66 @@ bool answerLatency(const Matter& matter, GstPad* sink, GstQuery* query) {
 
 gboolean onQuery(GstPad* pad, GstObject* parent, GstQuery* query) {
   const Element& self = elementOf(parent);
-  return withMatter(parent, FALSE, [&](Matter& matter) -> gboolean {
+  return withState(parent, FALSE, [&](ElementState& state) -> gboolean {
     const GstQueryType type = GST_QUERY_TYPE(query);
     if (type == GST_QUERY_CAPS) {
       answerCaps(pad, pad == self.sink ? self.source : self.sink, query);
       return TRUE;
     }
     if (type == GST_QUERY_LATENCY && pad == self.source)
-      return answerLatency(matter, self.sink, query) ? TRUE : FALSE;
+      return answerLatency(state, self.sink, query) ? TRUE : FALSE;
     if (type == GST_QUERY_ALLOCATION && pad == self.sink)
-      return proposeAllocation(query, matter.capacity()) ? TRUE : FALSE;
+      return proposeAllocation(query, state.capacity()) ? TRUE : FALSE;
     if ((gst_query_type_get_flags(type) & GST_QUERY_TYPE_SERIALIZED) != 0 && pad == self.sink)
-      matter.drain();
+      state.drain();
     return gst_pad_query_default(pad, parent, query);
   });
 }
 
 gboolean onActivate(GstPad* /*pad*/, GstObject* parent, GstPadMode mode, gboolean active) {
-  return withMatter(parent, FALSE, [&](Matter& matter) {
-    return mode == GST_PAD_MODE_PUSH && matter.activate(active != FALSE) ? TRUE : FALSE;
+  return withState(parent, FALSE, [&](ElementState& state) {
+    return mode == GST_PAD_MODE_PUSH && state.activate(active != FALSE) ? TRUE : FALSE;
   });
 }
 
 GstStateChangeReturn changeState(GstElement* element, GstStateChange change) {
   if (change == GST_STATE_CHANGE_READY_TO_PAUSED &&
-      !tryWithMatter(element, [](Matter& matter) { matter.open(); })) {
-    tryWithMatter(element, [](Matter& matter) { matter.close(); });
+      !tryWithState(element, [](ElementState& state) { state.open(); })) {
+    tryWithState(element, [](ElementState& state) { state.close(); });
     return GST_STATE_CHANGE_FAILURE;
   }
   const GstStateChangeReturn result = parentClass->change_state(element, change);
   if (change == GST_STATE_CHANGE_PAUSED_TO_READY)
-    tryWithMatter(element, [](Matter& matter) { matter.close(); });
+    tryWithState(element, [](ElementState& state) { state.close(); });
   return result;
 }
 
 void setProperty(GObject* object, guint id, const GValue* value, GParamSpec* /*spec*/) {
-  tryWithMatter(object, [&](Matter& matter) { matter.setProperty(id - kFirstSetting, value); });
+  tryWithState(object, [&](ElementState& state) { state.setProperty(id - kFirstSetting, value); });
 }
 
 void getProperty(GObject* object, guint id, GValue* value, GParamSpec* /*spec*/) {
-  tryWithMatter(object, [&](const Matter& matter) {
+  tryWithState(object, [&](const ElementState& state) {
     if (id == kStats) {
-      g_value_take_boxed(value, matter.stats().release());
+      g_value_take_boxed(value, state.stats().release());
     } else {
-      matter.getProperty(id - kFirstSetting, value);
+      state.getProperty(id - kFirstSetting, value);
     }
   });
 }
 
 void capturePlate(GstElement* element) {
-  tryWithMatter(element, [](Matter& matter) { matter.capturePlate(); });
+  tryWithState(element, [](ElementState& state) { state.capturePlate(); });
 }
 
 gboolean savePlate(GstElement* element, const gchar* path) {
-  return withMatter(element, FALSE, [&](const Matter& matter) {
-    return matter.savePlate(path != nullptr ? path : "") ? TRUE : FALSE;
+  return withState(element, FALSE, [&](const ElementState& state) {
+    return state.savePlate(path != nullptr ? path : "") ? TRUE : FALSE;
   });
 }
 
 void finalize(GObject* object) {
-  delete elementOf(object).matter;
+  delete elementOf(object).state;
   G_OBJECT_CLASS(parentClass)->finalize(object);
 }
 
@@ -150,8 +151,9 @@ void initInstance(GTypeInstance* instance, gpointer elementClass) {
   gst_pad_set_chain_function(self.sink, onBuffer);
   gst_pad_set_event_function(self.sink, onEvent);
   gst_pad_set_activatemode_function(self.source, onActivate);
-  self.matter = guarded<Matter*>(&self.parent, nullptr,
-                                 [&] { return new Matter(&self.parent, self.sink, self.source); });
+  self.state = guarded<ElementState*>(&self.parent, nullptr, [&] {
+    return new ElementState(&self.parent, self.sink, self.source);
+  });
 }
 
 void initClass(gpointer elementClass, gpointer /*data*/) {

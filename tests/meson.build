@@ -5,6 +5,7 @@ footage_source = files('support/footage.cpp')
 core_tests = executable(
   'core-tests',
   footage_source,
+  'support/serial_run.cpp',
   'core/agents_test.cpp',
   'core/edges_test.cpp',
   'core/image_test.cpp',

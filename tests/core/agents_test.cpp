@@ -100,6 +100,65 @@ TEST(OwnAgents, AFailureInADrainFailsEveryFrameThatIsLeft) {
   EXPECT_THROW(stream.fetch(Wait::yes), Error);
 }
 
+/// Knows from the frame's tag where a subject is, as a depth camera or a tracker might.
+class Oracle : public Agent {
+ public:
+  static Box boxIn(std::uint64_t tag) {
+    const int left = 40 + 30 * static_cast<int>(tag);
+    return {left, 50, left + 50, 120};
+  }
+
+  bool propose(const AgentProposal& proposal) override {
+    tags.push_back(proposal.tag);
+    const Box box = boxIn(proposal.tag);
+    for (int y = 0; y < proposal.matte.height; ++y) {
+      for (int x = 0; x < proposal.matte.width; ++x) {
+        const bool across = x * proposal.scale >= box.left && x * proposal.scale < box.right;
+        const bool down = y * proposal.scale >= box.top && y * proposal.scale < box.bottom;
+        proposal.matte(x, y) = across && down ? 1 : 0;
+        proposal.confidence(x, y) = 1;
+      }
+    }
+    return true;
+  }
+
+  void apply(std::span<const AgentFrame> window) override {
+    for (const AgentFrame& frame : window) {
+      for (int y = 0; y < frame.output.height; ++y) {
+        for (int x = 0; x < frame.output.width; ++x)
+          frame.output(x, y) += frame.confidence(x, y) * (frame.proposal(x, y) - frame.input(x, y));
+      }
+    }
+  }
+
+  std::vector<std::uint64_t> tags;
+};
+
+TEST(OwnAgents, OneCanFindASubjectThatEqualsThePlate) {
+  for (const Preset preset : {Preset::fast, Preset::balanced, Preset::best}) {
+    const auto oracle = std::make_shared<Oracle>();
+    Footage footage{.picture = [](int) { return room(); }, .frames = 4, .options = {preset}};
+    EXPECT_EQ(matte(footage).back().cover(), 0);
+    footage.options.agents.own = {{oracle, 20}};
+    for (const Shot& shot : matte(footage)) {
+      const Drawing truth = Drawing(kWidth, kHeight).fill(Oracle::boxIn(shot.summary.tag), {});
+      EXPECT_GT(shot.iou(truth), 0.95) << static_cast<int>(preset) << " " << shot.summary.tag;
+    }
+    EXPECT_THAT(oracle->tags, testing::ElementsAre(0, 1, 2, 3));
+  }
+}
+
+TEST(OwnAgents, AProposalThatIsNotANumberFailsItsFrame) {
+  struct Broken : Oracle {
+    bool propose(const AgentProposal& proposal) override {
+      proposal.confidence(3, 3) = NAN;
+      return true;
+    }
+  };
+  EXPECT_THAT([] { shoot({.agents = {.own = {{std::make_shared<Broken>()}}}}); },
+              ThrowsMessage<Error>(HasSubstr("not a number")));
+}
+
 TEST(OwnAgents, ANullOneAndABadWeightAreRefused) {
   EXPECT_THAT([] { Options{.agents = {.own = {{}}}}.validate(); },
               ThrowsMessage<Error>(HasSubstr("null")));

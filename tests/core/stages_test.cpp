@@ -1,13 +1,12 @@
 // Each stage's kernels against the plain reference, and the graph against a serial run.
-#include "stream/stages.h"
-
 #include "support/planes.h"
+#include "support/serial_run.h"
 
 namespace platematte::test {
 namespace {
 
 class Stage : public OnEveryTarget {};
-INSTANTIATE_TEST_SUITE_P(Kernels, Stage, OnEveryTarget::targets(), OnEveryTarget::name);
+INSTANTIATE_TEST_SUITE_P(Kernels, Stage, OnEveryTarget::vectorTargets(), OnEveryTarget::name);
 
 /// Shaking, darkening and odd in size, so that every kernel runs, and on partial vectors.
 Footage roughFootage(int width, int height) {
@@ -21,43 +20,6 @@ Footage roughFootage(int width, int height) {
   };
   return footage;
 }
-
-/// Runs the stages one after another, without the graph, on poisoned planes.
-struct SerialRun {
-  explicit SerialRun(const Footage& footage) {
-    const auto settings = std::make_shared<Settings>(footage.options);
-    const Picture plate = footage.plate.value().photograph(footage.noise);
-    Stages stages(plate.image().format, *settings, pool());
-    for (int frame = 0; frame <= footage.frames; ++frame) {
-      Job& job = *jobs.emplace_back(std::make_shared<Job>());
-      if (frame < footage.frames) {
-        inputs.push_back(footage.picture(frame).photograph(footage.noise, frame + 1));
-        job.input = checkedRaster(inputs.back().image(), "input");
-        job.output =
-            checkedRaster(outputs.emplace_back(plate.image().format).mutableImage(), "output");
-        job.settings = settings;
-        job.seconds =
-            frame == 0 ? 1 / footage.rate : frame / footage.rate - (frame - 1) / footage.rate;
-      }
-      if (frame == 0)
-        job.request.picture =
-            std::make_shared<Still>(checkedRaster(plate.image(), "plate"), pool());
-      stages.shrink(job);
-      stages.repair(job,
-                    frame >= Stages::kLessonLag ? jobs[frame - Stages::kLessonLag].get() : nullptr);
-      stages.weigh(job);
-      for (const JobPtr& done : stages.agree(jobs.back())) {
-        stages.guide(*done);
-        stages.cut(*done);
-        if (done->failure) std::rethrow_exception(done->failure);
-      }
-    }
-  }
-
-  std::vector<JobPtr> jobs;
-  std::vector<Picture> inputs;
-  std::vector<Picture> outputs;
-};
 
 /// NaN if either has one. A mean, as rounding may tip a threshold at a pixel or two.
 double meanDifference(const Plane& a, const Plane& b) {
@@ -79,18 +41,19 @@ double meanDifference(const Picture& a, const Picture& b) {
 TEST_P(Stage, EachAgreesWithThePlainReference) {
   Footage footage = roughFootage(523, 291);
   footage.options.preset = Preset::best;
-  const SerialRun plain = plainly([&] { return SerialRun(footage); });
-  const SerialRun vectorised(footage);
+  const SerialRun plain = plainly([&] { return SerialRun(footage, pool()); });
+  const SerialRun vectorised(footage, pool());
   for (int frame = 0; frame < footage.frames; ++frame) {
     const Job& want = *plain.jobs[frame];
     const Job& got = *vectorised.jobs[frame];
-    EXPECT_LT(got.repair.map.distance(want.repair.map, got.frame[0].size()), 2e-3);
+    EXPECT_LT(got.repair->map.distance(want.repair->map, (*got.frame)[0].size()), 2e-3);
     for (int c = 0; c < 3; ++c)
-      EXPECT_LT(meanDifference(got.repair.plate[c], want.repair.plate[c]), 0.02);
+      EXPECT_LT(meanDifference(got.repair->mean[c], want.repair->mean[c]), 0.02);
     for (int i = 0; i < 2; ++i)
-      EXPECT_LT(meanDifference(got.repair.unrest[i], want.repair.unrest[i]), 0.02);
-    EXPECT_LT(meanDifference(got.evidence.estimate, want.evidence.estimate), 1e-3);
-    EXPECT_LT(meanDifference(got.layer.value().matte, want.layer.value().matte), 1e-4);
+      EXPECT_LT(meanDifference(got.repair->variance[i], want.repair->variance[i]), 0.02);
+    EXPECT_LT(meanDifference(vectorised.problems[frame]->estimate, plain.problems[frame]->estimate),
+              1e-3);
+    EXPECT_LT(meanDifference(got.matte, want.matte), 1e-4);
     EXPECT_LT(meanDifference(vectorised.outputs[frame], plain.outputs[frame]), 0.02);
   }
 }
@@ -100,8 +63,8 @@ TEST_P(Stage, TheOtherPresetsEdgesAgreeWithThePlainReference) {
     Footage footage = roughFootage(523, 291);
     footage.frames = 2;
     footage.options.preset = preset;
-    const SerialRun plain = plainly([&] { return SerialRun(footage); });
-    EXPECT_LT(meanDifference(SerialRun(footage).outputs[1], plain.outputs[1]), 0.02);
+    const SerialRun plain = plainly([&] { return SerialRun(footage, pool()); });
+    EXPECT_LT(meanDifference(SerialRun(footage, pool()).outputs[1], plain.outputs[1]), 0.02);
   }
 }
 
@@ -111,8 +74,8 @@ TEST_P(Stage, FinishingAgreesWithThePlainReference) {
     footage.frames = 2;
     footage.options = {
         .shadows = Shadows::keep, .view = view, .grow = 1.5, .feather = 3, .clipBlack = 0.1};
-    const SerialRun plain = plainly([&] { return SerialRun(footage); });
-    EXPECT_LT(meanDifference(SerialRun(footage).outputs[1], plain.outputs[1]), 0.05);
+    const SerialRun plain = plainly([&] { return SerialRun(footage, pool()); });
+    EXPECT_LT(meanDifference(SerialRun(footage, pool()).outputs[1], plain.outputs[1]), 0.05);
   }
 }
 
@@ -120,13 +83,30 @@ TEST(Graph, GivesTheBytesOfASerialRunWithAnyThreads) {
   for (const int window : {1, 3}) {
     Footage footage = roughFootage(523, 291);
     footage.options.window = window;
-    const SerialRun serial(footage);
+    const SerialRun serial(footage, pool());
     for (const int threads : {1, 2, 0}) {
       footage.options.threads = threads;
       const std::vector<Shot> shots = matte(footage);
       for (int frame = 0; frame < footage.frames; ++frame) {
         EXPECT_TRUE(bytesOf(shots[frame].output) == bytesOf(serial.outputs[frame]))
             << threads << " threads, frame " << frame;
+      }
+    }
+  }
+}
+
+TEST(Graph, NoOrderOfItsTasksChangesTheBytes) {
+  for (const int window : {1, 3}) {
+    Footage footage = roughFootage(523, 291);
+    footage.options.window = window;
+    const SerialRun serial(footage, pool());
+    for (const unsigned seed : {1U, 2U}) {
+      shuffleTasksForTest(seed);
+      const SerialRun shuffled(footage, pool(), seed);
+      shuffleTasksForTest(0);
+      for (int frame = 0; frame < footage.frames; ++frame) {
+        EXPECT_TRUE(bytesOf(shuffled.outputs[frame]) == bytesOf(serial.outputs[frame]))
+            << "seed " << seed << ", frame " << frame;
       }
     }
   }

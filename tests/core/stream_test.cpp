@@ -198,7 +198,8 @@ TEST(Matte, AMovingSubjectLeavesNoTrail) {
 TEST(Matte, EachPresetAndEachPairOfAgentsFindsTheSubject) {
   for (const Options& options :
        {Options{.preset = Preset::fast}, Options{}, Options{.preset = Preset::best},
-        Options{.agents = {false, true, true}}, Options{.agents = {true, true, false}}}) {
+        Options{.agents = {false, true, true}}, Options{.agents = {true, false, true}},
+        Options{.agents = {true, true, false}}}) {
     EXPECT_GT(matte({.picture = [](int frame) { return walker(frame).over(room()); },
                      .options = options})[7]
                   .iou(walker(7)),

@@ -64,6 +64,12 @@ testing::AssertionResult matches(const Plane& plane, const Expected& expected, d
 class OnEveryTarget : public testing::TestWithParam<std::int64_t> {
  public:
   static auto targets() { return testing::ValuesIn(hwy::SupportedAndGeneratedTargets()); }
+  /// For tests that compare with the plain kernels, which would prove nothing of those themselves.
+  static auto vectorTargets() {
+    std::vector<std::int64_t> all = hwy::SupportedAndGeneratedTargets();
+    std::erase(all, HWY_SCALAR);
+    return testing::ValuesIn(all);
+  }
   static std::string name(const testing::TestParamInfo<std::int64_t>& target) {
     return hwy::TargetName(target.param);
   }

@@ -153,12 +153,12 @@ Plane filter(const Plane& noisy, const Plane* pilot, const Region& region, float
 
 class Bm3dAgent : public SolverAgent {
  public:
-  void apply(std::span<const Turn> window, const Plane& /*boundary*/) const override {
+  void apply(std::span<const AgentStep> window, const Plane& /*boundary*/) const override {
     parallelFor(static_cast<int>(window.size()), [&](int i) {
-      const Turn& turn = window[i];
-      const float sigma = turn.scene.tuning.bm3dSigma;
-      const Plane basic = filter(turn.input, nullptr, turn.scene.active, sigma);
-      turn.output = filter(turn.input, &basic, turn.scene.active, sigma);
+      const AgentStep& step = window[i];
+      const float sigma = step.problem.tuning.bm3dSigma;
+      const Plane basic = filter(step.input, nullptr, step.problem.active, sigma);
+      step.output = filter(step.input, &basic, step.problem.active, sigma);
     });
   }
 };

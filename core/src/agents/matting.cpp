@@ -1,6 +1,12 @@
+// Dual-layer closed-form matting (the paper's section 4.1):
+//
+//     F(z) = argmin αᵀLα + λ1 (α − z)ᵀD(α − z),   D = diag(sigmoid(κ (z − θ))).
+//
+// L is small for a matte that is, in each 3x3 window, one linear function of colour which also
+// gives zero on the plate. So this agent moves the outline onto the picture's edges.
 #include "agents/laplacian.h"
 #include "agents/solver_agent.h"
-#include "plate/light.h"
+#include "evidence/shadow.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "agents/matting.cpp"
@@ -16,16 +22,17 @@ namespace {
 /// give zero on shadows too. That needs a plate with light and hue well above the noise, or any
 /// dark subject would pass for a shadow.
 /// Returns it with its weight, η.
-std::pair<Colour, Plane> shadedPlate(const Scene& scene) {
-  Colour shaded = planesLike<3>(scene.estimate);
-  Plane eta = scene.estimate.blank();
-  const float full = scene.tuning.eta;
-  const float dimmest = 12 * std::sqrt(scene.noise + 4);
-  const float faintestHue = scene.noise + 1;
-  for (const Rect& run : scene.active.runs()) {
-    forEachVec(run.grown(1), scene.estimate, [&](Offset at) {
-      const Vec3 plate = load(scene.plate, at);
-      const Vec gain = (load(scene.frame[0], at) + 4.0F) * roughInverse(max(plate.y, 0.0F) + 4.0F);
+std::pair<Colour, Plane> shadedPlate(const Problem& problem) {
+  Colour shaded = planesLike<3>(problem.estimate);
+  Plane eta = problem.estimate.blank();
+  const float full = problem.tuning.eta;
+  const float dimmest = 12 * std::sqrt(problem.plate().noise.luma + 4);
+  const float faintestHue = problem.plate().noise.luma + 1;
+  for (const Rect& run : problem.active.runs()) {
+    forEachVec(run.grown(1), problem.estimate, [&](Offset at) {
+      const Vec3 plate = load(problem.plate().mean, at);
+      const Vec gain =
+          (load(problem.frame()[0], at) + 4.0F) * roughInverse(max(plate.y, 0.0F) + 4.0F);
       const Vec hued = ramp(square(plate.b) + square(plate.r), faintestHue, 4 * faintestHue + 5);
       const Vec lit = ramp(plate.y, dimmest, 2 * dimmest);
       const Vec shallow = ramp(gain, kDeepestShadow, kDeepestShadow + 0.1F);
@@ -33,7 +40,7 @@ std::pair<Colour, Plane> shadedPlate(const Scene& scene) {
       store(shaded, at, plate * shade);
       // This layer pulls alpha to 0 wherever the frame is like it, which would erode camouflage.
       // So it fades as the evidence rises: later in a shadow, which is evidence itself.
-      const Vec evidence = load(scene.estimate, at) - ramp(shade, 0.9F, 0.7F) * 0.9F;
+      const Vec evidence = load(problem.estimate, at) - ramp(shade, 0.9F, 0.7F) * 0.9F;
       store(eta, at, ramp(evidence, 0.5F, 0.1F) * full);
     });
   }
@@ -41,10 +48,10 @@ std::pair<Colour, Plane> shadedPlate(const Scene& scene) {
 }
 
 /// λ1 D, with the paper's sigmoid raised to a floor.
-Plane confidence(const Scene& scene, const Plane& input) {
+Plane confidence(const Problem& problem, const Plane& input) {
   Plane weight = input.blank();
-  const Tuning tuning = scene.tuning;
-  scene.active.forEach([&](const Rect& run) {
+  const Tuning tuning = problem.tuning;
+  problem.active.forEach([&](const Rect& run) {
     forEachVec(run, input, [&](Offset at) {
       const Vec sigmoid = roughInverse(exp((tuning.theta - load(input, at)) * tuning.kappa) + 1.0F);
       store(weight, at, max(sigmoid, tuning.leastConfidence) * tuning.lambda1);
@@ -65,30 +72,32 @@ namespace {
 HWY_EXPORT(shadedPlate);
 HWY_EXPORT(confidence);
 
-struct MattingWorkings : Workings {
-  MattingWorkings(const Scene& scene, const Colour& plate, const Plane& eta)
-      : laplacian(scene.frame, plate, eta, scene.tuning.epsilon, scene.active) {}
+struct MattingCache : AgentCache {
+  MattingCache(const Problem& problem, const Colour& plate, const Plane& eta)
+      : laplacian(problem.frame(), plate, eta, problem.tuning.epsilon, problem.active) {}
 
   Laplacian laplacian;
 };
 
 class MattingAgent : public SolverAgent {
  public:
-  [[nodiscard]] std::unique_ptr<Workings> prepare(const Scene& scene) const override {
-    if (!scene.tuning.adaptive)
-      return std::make_unique<MattingWorkings>(scene, scene.plate,
-                                               scene.estimate.filled(scene.tuning.eta));
-    const auto [colour, eta] = HWY_DYNAMIC_DISPATCH(shadedPlate)(scene);
-    return std::make_unique<MattingWorkings>(scene, colour, eta);
+  [[nodiscard]] Steps steps() const override { return {.prepares = true}; }
+
+  [[nodiscard]] std::unique_ptr<AgentCache> prepare(const Problem& problem) const override {
+    if (!problem.tuning.adaptive)
+      return std::make_unique<MattingCache>(problem, problem.plate().mean,
+                                            problem.estimate.filled(problem.tuning.eta));
+    const auto [colour, eta] = HWY_DYNAMIC_DISPATCH(shadedPlate)(problem);
+    return std::make_unique<MattingCache>(problem, colour, eta);
   }
 
-  void apply(std::span<const Turn> window, const Plane& /*boundary*/) const override {
+  void apply(std::span<const AgentStep> window, const Plane& /*boundary*/) const override {
     parallelFor(static_cast<int>(window.size()), [&](int i) {
-      const Turn& turn = window[i];
-      const Plane weight = HWY_DYNAMIC_DISPATCH(confidence)(turn.scene, turn.input);
-      static_cast<const MattingWorkings*>(turn.workings)
-          ->laplacian.solve(weight, turn.input, static_cast<int>(turn.scene.tuning.mattingSteps),
-                            turn.scene.tuning.mattingTolerance, turn.output);
+      const AgentStep& step = window[i];
+      const Plane weight = HWY_DYNAMIC_DISPATCH(confidence)(step.problem, step.input);
+      static_cast<const MattingCache*>(step.cache)
+          ->laplacian.solve(weight, step.input, static_cast<int>(step.problem.tuning.mattingSteps),
+                            step.problem.tuning.mattingTolerance, step.output);
     });
   }
 };

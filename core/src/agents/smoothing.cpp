@@ -1,6 +1,13 @@
-// Solved in the dual, by projected gradient steps (Chambolle 2004). With K the gradient scaled by
-// the roots of β, α = z − Kᵀp / 2λ3 for a field p whose length is at most the cohesion. Time is
-// a backward difference, scaled by the stillness, so that a moving subject leaves no trail.
+// Total variation in space and time (the paper's section 4.3):
+//
+//     F(z) = argmin Σ g ‖Kα‖ + λ3 ‖α − z‖².
+//
+// K is the gradient across, down and in time, scaled by the roots of β. The edge weight g is small
+// across a new edge, so that is where the outline goes. Time is a backward difference, scaled by
+// the temporal weight, so that a moving subject leaves no trail.
+//
+// It is solved in the dual, by projected gradient steps (Chambolle 2004): α = z − Kᵀp / 2λ3, for a
+// field p whose length is at most g.
 #include "agents/solver_agent.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -13,59 +20,81 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
-/// `later` is the next frame's flow and `laterStillness` its stillness, or null for the newest.
-void updateMatte(const Turn& turn, const Planes<3>& flow, const Planes<3>* later,
-                 const Plane* laterStillness) {
-  const Tuning& tuning = turn.scene.tuning;
+#include "evidence/new_edges-inl.h"
+
+/// The height, in levels, of a new edge along which an outline costs half.
+constexpr float kOutlineEdge = 12;
+constexpr float kLeastEdgeWeight = 0.2F;
+
+Plane edgeWeightOf(const Problem& problem) {
+  Plane weight = problem.estimate.blank();
+  const Colour& frame = problem.frame();
+  const Colour& plate = problem.plate().mean;
+  const float scale = newEdgeScale(kOutlineEdge, problem.plate().noise);
+  problem.active.forEach([&](const Rect& run) {
+    forEachVec(run, weight, [&](Offset at) {
+      const Vec edges =
+          newEdge(frame, plate, at, at + 1) + newEdge(frame, plate, at, at + weight.stride());
+      store(weight, at, (1 - kLeastEdgeWeight) / (edges * scale + 1.0F) + kLeastEdgeWeight);
+    });
+  });
+  return weight;
+}
+
+/// `later` is the next frame's dual and `laterWeight` its temporal weight, or null for the newest.
+void updateMatte(const AgentStep& step, const Planes<3>& dual, const Planes<3>* later,
+                 const Plane* laterWeight) {
+  const Tuning& tuning = step.problem.tuning;
   const float scale = 1 / (2 * tuning.lambda3);
   const float rootX = std::sqrt(tuning.betaX) * scale;
   const float rootY = std::sqrt(tuning.betaY) * scale;
   const float rootT = std::sqrt(tuning.betaT) * scale;
-  const Offset stride = turn.input.stride();
-  turn.scene.active.forEach([&](const Rect& run) {
-    forEachVec(run, turn.input, [&](Offset at) {
-      Vec inTime = -load(flow[2], at) * load(turn.stillness, at);
-      if (later != nullptr) inTime += load((*later)[2], at) * load(*laterStillness, at);
-      store(turn.output, at,
-            load(turn.input, at) + (load(flow[0], at) - load(flow[0], at - 1)) * rootX +
-                (load(flow[1], at) - load(flow[1], at - stride)) * rootY + inTime * rootT);
+  const Offset stride = step.input.stride();
+  step.problem.active.forEach([&](const Rect& run) {
+    forEachVec(run, step.input, [&](Offset at) {
+      Vec inTime = -load(dual[2], at) * load(step.temporalWeight, at);
+      if (later != nullptr) inTime += load((*later)[2], at) * load(*laterWeight, at);
+      store(step.output, at,
+            load(step.input, at) + (load(dual[0], at) - load(dual[0], at - 1)) * rootX +
+                (load(dual[1], at) - load(dual[1], at - stride)) * rootY + inTime * rootT);
     });
   });
 }
 
 /// `earlier` is the matte of the frame before, or absent.
-void updateFlow(const Turn& turn, Planes<3>& flow, const Plane& earlier) {
-  const Tuning& tuning = turn.scene.tuning;
+void updateDual(const AgentStep& step, Planes<3>& dual, const Plane& edgeWeight,
+                const Plane& earlier) {
+  const Tuning& tuning = step.problem.tuning;
   // Steps are stable below 2/‖K‖², and ‖K‖² is below 4 Σβ.
-  const float step =
+  const float length =
       2 * tuning.lambda3 * 0.47F / (tuning.betaX + tuning.betaY + tuning.betaT + 1e-6F);
-  const float stepX = std::sqrt(tuning.betaX) * step;
-  const float stepY = std::sqrt(tuning.betaY) * step;
-  const int lastRow = turn.output.height() - 1;
-  const float stepT = earlier ? std::sqrt(tuning.betaT) * step : 0;
-  const Plane& matte = turn.output;
+  const float stepX = std::sqrt(tuning.betaX) * length;
+  const float stepY = std::sqrt(tuning.betaY) * length;
+  const int lastRow = step.output.height() - 1;
+  const float stepT = earlier ? std::sqrt(tuning.betaT) * length : 0;
+  const Plane& matte = step.output;
   const Plane& before = earlier ? earlier : matte;
   const Offset stride = matte.stride();
   const auto lastColumn = static_cast<float>(matte.width() - 1);
-  turn.scene.active.forEach([&](const Rect& run) {
+  step.problem.active.forEach([&](const Rect& run) {
     forEachPlace(run, matte, [&](Offset at, int x, int y) {
       const Vec here = load(matte, at);
       const Vec3 moved =
-          load(flow, at) +
+          load(dual, at) +
           Vec3{select(columns(x) < lastColumn, load(matte, at + 1) - here, 0.0F) * stepX,
                (load(matte, at + stride) - here) * (y < lastRow ? stepY : 0),
-               (here - load(before, at)) * load(turn.stillness, at) * stepT};
-      const Vec most = load(turn.scene.cohesion, at);
-      store(flow, at, moved * (most / sqrt(max(squaredNorm(moved), most * most))));
+               (here - load(before, at)) * load(step.temporalWeight, at) * stepT};
+      const Vec most = load(edgeWeight, at);
+      store(dual, at, moved * (most / sqrt(max(squaredNorm(moved), most * most))));
     });
   });
 }
 
-void inheritFlow(const Turn& turn, const Planes<3>& previous, Planes<3>& flow) {
-  turn.scene.active.forEach([&](const Rect& run) {
-    forEachVec(run, turn.input, [&](Offset at) {
+void inheritDual(const AgentStep& step, const Planes<3>& previous, Planes<3>& dual) {
+  step.problem.active.forEach([&](const Rect& run) {
+    forEachVec(run, step.input, [&](Offset at) {
       for (int i = 0; i < 2; ++i)
-        store(flow[i], at, flushTiny(load(previous[i], at) * load(turn.stillness, at)));
+        store(dual[i], at, flushTiny(load(previous[i], at) * load(step.temporalWeight, at)));
     });
   });
 }
@@ -79,43 +108,52 @@ namespace platematte {
 
 namespace {
 
+HWY_EXPORT(edgeWeightOf);
 HWY_EXPORT(updateMatte);
-HWY_EXPORT(updateFlow);
-HWY_EXPORT(inheritFlow);
+HWY_EXPORT(updateDual);
+HWY_EXPORT(inheritDual);
 
-struct SmoothingWorkings : Workings {
-  Planes<3> flow;  ///< p across, down and in time. Zero outside the active region.
+struct SmoothingCache : AgentCache {
+  Planes<3> dual;    ///< p across, down and in time. Zero outside the active region.
+  Plane edgeWeight;  ///< g
 };
 
-Planes<3>& flowOf(const Turn& turn) { return static_cast<SmoothingWorkings*>(turn.workings)->flow; }
+SmoothingCache& cacheOf(const AgentStep& step) { return *static_cast<SmoothingCache*>(step.cache); }
+Planes<3>& dualOf(const AgentStep& step) { return cacheOf(step).dual; }
 
 class SmoothingAgent : public SolverAgent {
  public:
-  [[nodiscard]] std::unique_ptr<Workings> prepare(const Scene& scene) const override {
-    auto workings = std::make_unique<SmoothingWorkings>();
-    for (Plane& plane : workings->flow) plane = scene.estimate.filled(0);
-    return workings;
+  [[nodiscard]] Steps steps() const override { return {.prepares = true}; }
+
+  [[nodiscard]] std::unique_ptr<AgentCache> prepare(const Problem& problem) const override {
+    auto cache = std::make_unique<SmoothingCache>();
+    for (Plane& plane : cache->dual) plane = problem.estimate.filled(0);
+    cache->edgeWeight = problem.tuning.adaptive ? HWY_DYNAMIC_DISPATCH(edgeWeightOf)(problem)
+                                                : problem.estimate.filled(1);
+    return cache;
   }
 
-  void carryOver(const Workings& previous, const Turn& turn) const override {
-    HWY_DYNAMIC_DISPATCH(inheritFlow)
-    (turn, static_cast<const SmoothingWorkings&>(previous).flow, flowOf(turn));
+  void warmStart(const AgentCache& previous, const AgentStep& step) const override {
+    HWY_DYNAMIC_DISPATCH(inheritDual)
+    (step, static_cast<const SmoothingCache&>(previous).dual, dualOf(step));
   }
 
-  void apply(std::span<const Turn> window, const Plane& boundary) const override {
+  void apply(std::span<const AgentStep> window, const Plane& boundary) const override {
     const auto updateMattes = [&] {
       for (std::size_t i = 0; i < window.size(); ++i) {
-        const Turn* later = i + 1 < window.size() ? &window[i + 1] : nullptr;
+        const AgentStep* later = i + 1 < window.size() ? &window[i + 1] : nullptr;
         HWY_DYNAMIC_DISPATCH(updateMatte)
-        (window[i], flowOf(window[i]), later != nullptr ? &flowOf(*later) : nullptr,
-         later != nullptr ? &later->stillness : nullptr);
+        (window[i], dualOf(window[i]), later != nullptr ? &dualOf(*later) : nullptr,
+         later != nullptr ? &later->temporalWeight : nullptr);
       }
     };
     updateMattes();
-    for (int step = 0; step < static_cast<int>(window.back().scene.tuning.smoothingSteps); ++step) {
+    for (int done = 0; done < static_cast<int>(window.back().problem.tuning.smoothingSteps);
+         ++done) {
       for (std::size_t i = 0; i < window.size(); ++i) {
-        HWY_DYNAMIC_DISPATCH(updateFlow)
-        (window[i], flowOf(window[i]), i > 0 ? window[i - 1].output : boundary);
+        HWY_DYNAMIC_DISPATCH(updateDual)
+        (window[i], dualOf(window[i]), cacheOf(window[i]).edgeWeight,
+         i > 0 ? window[i - 1].output : boundary);
       }
       updateMattes();
     }

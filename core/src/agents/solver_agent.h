@@ -1,9 +1,17 @@
 #pragma once
 
+// An agent takes three steps on a frame. It proposes a matte for the whole picture; it prepares
+// for the tiles that were chosen from all the proposals; and it is applied in every iteration of
+// the consensus. The first two are nodes of the graph, and overlap other agents and other frames.
+
 #include <memory>
+#include <optional>
 #include <span>
 
+#include "agents/tuning.h"
+#include "evidence/subject_prior.h"
 #include "image/region.h"
+#include "plate/view.h"
 #include "platematte/agent.h"
 
 namespace platematte {
@@ -11,105 +19,117 @@ namespace platematte {
 /// Only stops a divergent tuning or agent from overflowing.
 inline constexpr float kWildestMatte = 1e3F;
 
-/// The solver's constants. docs/method.md says what each does.
-struct Tuning {
-  float lambda1 = 30;
-  float eta = 1;
-  float epsilon = 25;
-  float kappa = 30;
-  float theta = 0.8F;
-  float leastConfidence = 0.05F;
-  float mattingSteps = 1;
-  float mattingTolerance = 1e-6F;
+/// A frame at the working size, and the plate as it would look in it.
+struct Observation {
+  std::shared_ptr<const Colour> frame;  ///< With extended margins.
+  std::shared_ptr<const PlateView> plate;
 
-  float lambda2 = 2;
-  float gamma = 0.8F;
-
-  float lambda3 = 0.45F;
-  float betaX = 1;
-  float betaY = 1;
-  float betaT = 0.25F;
-  float smoothingSteps = 3;
-  float bm3dSigma = 0.3F;
-
-  float rho = 0.5F;
-  float iterations = 4;
-  float tolerance = 0.004F;
-  float warmStart = 1;
-
-  // The paper's r0.
-  float sigmaDelta = 10;
-  float hs = 5;
-  float hr = 5;
-  float tauA = 0.01F;
-  float tauTheta = 0.02F;
-  float floodTolerance = 20;
-
-  /// Whether the plate's layer is shaded and fades inside the subject, and the coupling in time
-  /// fades where the picture has changed.
-  bool adaptive = true;
+  explicit operator bool() const { return frame != nullptr; }
 };
 
-/// One frame, as the agents see it. The planes are one size, which is a multiple of the tile's.
-struct Scene {
-  const Colour& frame;    ///< With extended margins.
-  const Colour& plate;    ///< Likewise.
-  const Plane& estimate;  ///< r0. Defined where active.
-  const Plane& cohesion;  ///< The weight of the total variation. Defined where active.
-  const Region& active;   ///< Where the matte is solved for.
-  const Region& solid;    ///< Where it is 1 beyond doubt. It is 0 in neither.
+/// All that a proposal may be made from.
+struct AgentInput {
+  const Observation& now;
+  const Observation& previous;  ///< Empty if the frame follows on from none.
+  const SubjectPrior& prior;
+  const Plane& ignored;  ///< 1 where nothing may be subject, or absent.
   const Tuning& tuning;
-  float noise = 0;  ///< The variance of luma.
+  double sensitivity = 0.5;
+  int factor = 1;  ///< Full-size pixels to a working pixel.
+  std::uint64_t tag = 0;
+};
+
+/// What one agent makes of a frame by itself. Its planes are defined everywhere.
+struct Proposal {
+  /// Above a half for subject. It may go beyond 0 and 1, so that strong evidence holds against
+  /// smoothing however small the object. Absent if the agent sees no subject anywhere.
+  Plane matte;
+  Plane confidence;      ///< From 0, for no opinion, to 1. Absent means 1 everywhere.
+  Region support;        ///< The matte is clear outside these tiles.
+  bool binding = false;  ///< Whether the refiner too must obey it where its confidence is full.
+};
+
+/// One frame, as the consensus sees it. The planes are one size, a multiple of the tile's.
+struct Problem {
+  Observation now;
+  Observation previous;
+  Tuning tuning;
+  std::uint64_t tag = 0;
+  std::vector<std::optional<Proposal>> proposals;  ///< By agent. None has an absent matte.
+  Plane estimate;  ///< The proposals' mean by confidence, and the cold start. Defined where active.
+  Region active;   ///< Where the matte is solved for. Empty only if there is no subject.
+  Region solid;    ///< Where it is 1 beyond doubt. It is 0 in neither.
+
+  [[nodiscard]] const Colour& frame() const { return *now.frame; }
+  [[nodiscard]] const PlateView& plate() const { return *now.plate; }
+  [[nodiscard]] Rect bounds() const { return active.bounds().joined(solid.bounds()); }
 };
 
 /// What an agent keeps for one frame between iterations.
-class Workings {
+class AgentCache {
  public:
-  virtual ~Workings() = default;
+  virtual ~AgentCache() = default;
 };
 
 /// An agent's part in one frame of the window. Outside the active region, the input and the
 /// output hold the matte.
-struct Turn {
-  const Scene& scene;
-  const Plane& stillness;  ///< 1 where the picture is as in the frame before, 0 where it changed.
-  const Plane& input;      ///< The matte plus this agent's tension.
-  Plane& output;           ///< Comes holding the agent's last answer, as a start.
-  Workings* workings;
+struct AgentStep {
+  const Problem& problem;
+  const std::optional<Proposal>& proposal;  ///< This agent's own.
+  const Plane& temporalWeight;  ///< 1 where the picture is as in the frame before, 0 if it changed.
+  const Plane& input;           ///< z: the matte plus this agent's tension.
+  Plane& output;                ///< Comes holding the agent's last answer, as a start.
+  AgentCache* cache;
 };
 
-/// Maps a matte to a better one. Agents keep no state of their own, because they work on several
-/// frames at once, and side by side.
+/// The paper's F: it maps a matte to a better one. Agents keep no state of their own, because they
+/// work on several frames at once.
 class SolverAgent {
  public:
+  /// Which of the once-a-frame steps an agent takes, and so which nodes it gets.
+  struct Steps {
+    bool proposes = false;
+    bool prepares = false;
+    bool inOrder = false;  ///< It must be asked for one proposal at a time, frame after frame.
+  };
+
   virtual ~SolverAgent() = default;
 
-  /// Does what depends on the frame alone.
-  [[nodiscard]] virtual std::unique_ptr<Workings> prepare(const Scene& /*scene*/) const {
+  [[nodiscard]] virtual Steps steps() const { return {}; }
+
+  /// Is asked only if the plate is usable. Returns nothing to abstain.
+  [[nodiscard]] virtual std::optional<Proposal> propose(const AgentInput& /*input*/) const {
+    return std::nullopt;
+  }
+
+  /// Is asked only if there are active tiles.
+  [[nodiscard]] virtual std::unique_ptr<AgentCache> prepare(const Problem& /*problem*/) const {
     return nullptr;
   }
 
-  /// Starts a new frame's workings from those of the frame before.
-  virtual void carryOver(const Workings& /*previous*/, const Turn& /*turn*/) const {}
+  /// Starts a new frame's cache from that of the frame before.
+  virtual void warmStart(const AgentCache& /*previous*/, const AgentStep& /*step*/) const {}
 
   /// Sets the outputs of consecutive frames, oldest first. `boundary` is the finished matte of
   /// the frame before them, or absent.
-  virtual void apply(std::span<const Turn> window, const Plane& boundary) const = 0;
+  virtual void apply(std::span<const AgentStep> window, const Plane& boundary) const = 0;
 };
 
-/// Dual-layer closed-form matting: argmin αᵀLα + λ1 (α − z)ᵀ D (α − z).
+/// An agent and its say in the consensus. With a weight of 0 it only proposes.
+struct Participant {
+  std::shared_ptr<const SolverAgent> agent;
+  float weight = 1;
+};
+
+/// Finds the background agent's r0.
+using Estimator = Proposal (*)(const AgentInput& input);
+
+// Each agent's file gives its formula.
 std::unique_ptr<SolverAgent> makeMattingAgent();
-
-/// The background estimator: argmin ‖α − r0‖² + λ2 ‖α − z‖² + γ αᵀ(1 − α), within 0 and 1.
-std::unique_ptr<SolverAgent> makeBackgroundAgent();
-
-/// Total variation in space and time: argmin TV(α) + λ3 ‖α − z‖².
+std::unique_ptr<SolverAgent> makeBackgroundAgent(Estimator estimator);
 std::unique_ptr<SolverAgent> makeSmoothingAgent();
-
-/// Block matching and 3-D filtering, of each frame by itself.
 std::unique_ptr<SolverAgent> makeBm3dAgent();
-
 /// A program's own.
-std::unique_ptr<SolverAgent> makeGuestAgent(std::shared_ptr<Agent> guest);
+std::unique_ptr<SolverAgent> makeOwnAgent(std::shared_ptr<Agent> own);
 
 }  // namespace platematte

@@ -2,43 +2,44 @@
 
 #include <deque>
 
-#include "consensus/layer.h"
+#include "consensus/frame_state.h"
 
 namespace platematte {
-
-struct Member {
-  std::shared_ptr<const SolverAgent> agent;
-  float weight = 1;
-};
 
 /// Multi-agent consensus equilibrium over a sliding window of frames. A frame's iterations are
 /// spread over its stay, and when it has left it is the window's fixed boundary.
 class Consensus {
  public:
-  Consensus(std::vector<Member> agents, int window);
+  /// Agents without weight come last.
+  Consensus(std::vector<Participant> agents, int window);
 
-  /// Has each agent do its work on the frame alone.
-  void prepare(Layer& layer) const;
+  /// Takes in a frame, with what each agent has prepared for it, and iterates. Returns the frame
+  /// that leaves, if the window is full.
+  std::shared_ptr<const FrameState> push(std::shared_ptr<const Problem> problem,
+                                         std::vector<std::unique_ptr<AgentCache>> caches);
 
-  /// Takes in a prepared frame and iterates. Returns the frame that leaves, if the window is full.
-  std::shared_ptr<Layer> push(std::shared_ptr<Layer> layer);
+  /// The matte of the frame that was pushed last, as far as it has got. Absent if it is empty.
+  [[nodiscard]] const Plane& newestMatte() const { return newest()->matte; }
 
-  /// Finishes and returns the oldest frame. When there is none, the next frame starts afresh.
-  std::shared_ptr<Layer> drainOne();
+  /// Finishes and returns the oldest frame. There must be one.
+  std::shared_ptr<const FrameState> drainOne();
 
-  /// Drops every frame.
+  /// Drops every frame, so that the next one starts afresh.
   void reset();
 
  private:
+  [[nodiscard]] const FrameState* newest() const {
+    return frames_.empty() ? boundary_.get() : frames_.back().get();
+  }
   void iterate();
-  /// `layers` are consecutive and not empty. Returns whether all have converged.
-  bool iterateOnce(std::span<Layer* const> layers, const Layer* before);
-  std::shared_ptr<Layer> release();
+  /// `frames` are consecutive and not empty. Returns whether all have converged.
+  bool iterateOnce(std::span<FrameState* const> frames, const FrameState* before);
+  std::shared_ptr<const FrameState> release();
 
-  std::vector<Member> agents_;
+  std::vector<Participant> agents_;
   std::size_t window_;
-  std::deque<std::shared_ptr<Layer>> layers_;
-  std::shared_ptr<Layer> boundary_;
+  std::deque<std::shared_ptr<FrameState>> frames_;
+  std::shared_ptr<FrameState> boundary_;
 };
 
 }  // namespace platematte

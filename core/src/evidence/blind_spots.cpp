@@ -4,14 +4,14 @@
 
 namespace platematte {
 
-void fillBlindSpots(const Colour& frame, const Repair& repair, const Rect& bounds,
+void fillBlindSpots(const Colour& frame, const PlateView& view, const Rect& bounds,
                     Plane& estimate) {
   constexpr float kBurntOut = 238;
   constexpr float kNoEdge = 20;
   Plane blind;
   for (int y = bounds.top; y < bounds.bottom; ++y) {
     for (int x = bounds.left; x < bounds.right; ++x) {
-      if (frame[0](x, y) < kBurntOut || repair.plate[0](x, y) < kBurntOut) continue;
+      if (frame[0](x, y) < kBurntOut || view.mean[0](x, y) < kBurntOut) continue;
       if (!blind) blind = estimate.filled(0);
       blind(x, y) = 1;
     }

@@ -38,8 +38,8 @@ float nearestNearby(const Colour& from, int x, int y, const Colour& among) {
 }
 
 /// Whether its colours are all in the plate close by, and the plate's are all still in the frame.
-bool onlyStirred(const Blob& blob, const Colour& frame, const Repair& repair, float tolerance) {
-  const float alike = (squared(kSameColour) + repair.noise.luma) * tolerance;
+bool onlyStirred(const Blob& blob, const Colour& frame, const PlateView& view, float tolerance) {
+  const float alike = (squared(kSameColour) + view.noise.luma) * tolerance;
   const int step = blob.area / kMostSamples + 1;
   int place = 0;
   float novel = 0;
@@ -47,8 +47,8 @@ bool onlyStirred(const Blob& blob, const Colour& frame, const Repair& repair, fl
   for (const Rect& run : blob.runs) {
     for (; place < run.width(); place += step) {
       const int x = run.left + place;
-      const float distance = std::max(nearestNearby(frame, x, run.top, repair.plate),
-                                      nearestNearby(repair.plate, x, run.top, frame));
+      const float distance = std::max(nearestNearby(frame, x, run.top, view.mean),
+                                      nearestNearby(view.mean, x, run.top, frame));
       novel += distance / (distance + alike);
       ++samples;
     }
@@ -58,14 +58,14 @@ bool onlyStirred(const Blob& blob, const Colour& frame, const Repair& repair, fl
 }
 
 /// Whether its outline is an edge of the frame that the plate does not have.
-bool outlined(const Blob& blob, const Plane& estimate, const Colour& frame, const Repair& repair,
+bool outlined(const Blob& blob, const Plane& estimate, const Colour& frame, const PlateView& view,
               float tolerance) {
   float height = 0;
   float novel = 0;
   float length = 0;
   forOutline(blob, estimate, 0.5F, [&](int x, int y, Point out) {
     const Step3 seen = stepAcross(frame, x, y, out);
-    const Step3 known = stepAcross(repair.plate, x, y, out);
+    const Step3 known = stepAcross(view.mean, x, y, out);
     const float fresh = std::min(
         heightOf(seen), heightOf({seen[0] - known[0], seen[1] - known[1], seen[2] - known[2]}));
     height += fresh;
@@ -74,26 +74,26 @@ bool outlined(const Blob& blob, const Plane& estimate, const Colour& frame, cons
     ++length;
   });
   const Rect& box = blob.box;
-  const float brightness = repair.plate[0]((box.left + box.right) / 2, (box.top + box.bottom) / 2);
+  const float brightness = view.mean[0]((box.left + box.right) / 2, (box.top + box.bottom) / 2);
   return novel >= kLeastNewOutline * length &&
          height >= length * (4.0F + 0.05F * brightness) * std::sqrt(tolerance);
 }
 
 /// A spared subject is the same as the plate, which holds it for the time being.
-bool spared(const Blob& blob, const Repair& repair) {
+bool spared(const Blob& blob, const PlateView& view) {
   float share = 0;
-  if (repair.spared) blob.forEachPixel([&](int x, int y) { share += repair.spared(x, y); });
+  if (view.spared) blob.forEachPixel([&](int x, int y) { share += view.spared(x, y); });
   return 2 * share > static_cast<float>(blob.area);
 }
 
-void dismissKernel(const Colour& frame, const Repair& repair, const Rect& bounds, float tolerance,
+void dismissKernel(const Colour& frame, const PlateView& view, const Rect& bounds, float tolerance,
                    Plane& estimate) {
   // A subject this large may be out of focus or blurred by motion, and still be a subject.
   const int largest = static_cast<int>(kLargestPatch * estimate.size().area());
   for (const Blob& blob : findBlobs(estimate, 0.5F, bounds)) {
-    if (spared(blob, repair)) continue;
-    if ((blob.area > largest || outlined(blob, estimate, frame, repair, tolerance)) &&
-        !onlyStirred(blob, frame, repair, tolerance))
+    if (spared(blob, view)) continue;
+    if ((blob.area > largest || outlined(blob, estimate, frame, view, tolerance)) &&
+        !onlyStirred(blob, frame, view, tolerance))
       continue;
     for (const Rect& run : blob.runs) estimate.fill(run, 0);
   }
@@ -107,9 +107,9 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 
 HWY_EXPORT(dismissKernel);
-void dismissImpostors(const Colour& frame, const Repair& repair, const Rect& bounds,
+void dismissImpostors(const Colour& frame, const PlateView& view, const Rect& bounds,
                       float tolerance, Plane& estimate) {
-  HWY_DYNAMIC_DISPATCH(dismissKernel)(frame, repair, bounds, tolerance, estimate);
+  HWY_DYNAMIC_DISPATCH(dismissKernel)(frame, view, bounds, tolerance, estimate);
 }
 
 }  // namespace platematte

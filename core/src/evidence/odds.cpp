@@ -1,5 +1,6 @@
 #include "evidence/odds.h"
 
+#include "evidence/shadow.h"
 #include "image/region.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -122,31 +123,31 @@ HWY_INLINE Vec hiddenGrain(const Plane& frame, const Plane& plate, Offset at, Ve
 }
 
 /// The squared error of luma that trembling does not explain.
-HWY_INLINE Vec lumaMissAt(const Plane& frame, const Repair& repair, Offset at,
+HWY_INLINE Vec lumaMissAt(const Plane& frame, const PlateView& view, Offset at,
                           const Envelope& envelope) {
   // Trembling moves light about but adds none, so what a whole window has gained or lost counts.
-  const Vec own = load(frame, at) - load(repair.plate[0], at);
-  const Vec shared = (windowSum(frame, at) - windowSum(repair.plate[0], at)) * (0.8F / 9);
+  const Vec own = load(frame, at) - load(view.mean[0], at);
+  const Vec shared = (windowSum(frame, at) - windowSum(view.mean[0], at)) * (0.8F / 9);
   Vec miss = square(clamp(shared, min(own, 0.0F), max(own, 0.0F)));
-  if (repair.clipped) miss *= 1.0F - load(repair.clipped, at);
+  if (view.clipped) miss *= 1.0F - load(view.clipped, at);
   return max(miss, square(beyond(load(frame, at), envelope.low.y, envelope.high.y)));
 }
 
 /// The tiles near any pixel that is not plainly the plate's, or where the subject was.
-Region findSuspects(const Colour& frame, const Repair& repair, const Plane& expected,
+Region findSuspects(const Colour& frame, const PlateView& view, const Plane& expected,
                     float tolerance) {
-  if (repair.spared) return Region::whole(frame[0].size());
+  if (view.spared) return Region::whole(frame[0].size());
   constexpr int kRows = 4;
   Grid<std::uint8_t> tiles(frame[0].rect().cells(Region::kTile).size());
-  const Noise noise = withFloors(repair.noise);
+  const Noise noise = withFloors(view.noise);
   for (int y = 0; y < frame[0].height(); y += kRows) {
     for (int x = 0; x < frame[0].width(); x += kGroup) {
       const Rect block = Rect::of({kGroup, kRows}, {x, y});
       Vec most = expected && expected(x + kGroup / 2, y) > 0.1F ? 1e9F : 0.0F;
       forEachVec(block, frame[0], [&](Offset at) {
-        const Vec3 plate = load(repair.plate, at);
+        const Vec3 plate = load(view.mean, at);
         const Vec3 miss = load(frame, at) - plate;
-        const Vec luma = square(plate.y * kLightError) + load(repair.unrest[0], at) + noise.luma;
+        const Vec luma = square(plate.y * kLightError) + load(view.variance[0], at) + noise.luma;
         most = max(most, square(miss.y) * roughInverse(max(luma, noise.luma)) +
                              (square(miss.b) + square(miss.r)) * (1 / noise.chroma));
       });
@@ -157,25 +158,25 @@ Region findSuspects(const Colour& frame, const Repair& repair, const Plane& expe
   return Region(tiles);
 }
 
-Plane judgePixelsKernel(const Colour& frame, const Repair& repair, const Palette::Table& palette,
+Plane judgePixelsKernel(const Colour& frame, const PlateView& view, const Palette::Table& palette,
                         const Plane& expected, float tolerance) {
-  const Region suspects = findSuspects(frame, repair, expected, tolerance);
+  const Region suspects = findSuspects(frame, view, expected, tolerance);
   if (suspects.empty()) return {};
   Plane result = frame[0].filled(kLowestOdds);
-  const Noise noise = withFloors(repair.noise);
+  const Noise noise = withFloors(view.noise);
   const auto judge = [&](Offset at) {
     const Vec3 colour = load(frame, at);
-    const Vec3 plate = load(repair.plate, at);
-    Envelope envelope = envelopeAt(repair.plate, at, plate, kTremble);
-    if (repair.clipped) envelope.high.y = mix(envelope.high.y, 255.0F, load(repair.clipped, at));
-    const Vec lumaMiss = lumaMissAt(frame[0], repair, at, envelope);
+    const Vec3 plate = load(view.mean, at);
+    Envelope envelope = envelopeAt(view.mean, at, plate, kTremble);
+    if (view.clipped) envelope.high.y = mix(envelope.high.y, 255.0F, load(view.clipped, at));
+    const Vec lumaMiss = lumaMissAt(frame[0], view, at, envelope);
     const Vec colourMiss = squaredNorm(chromaMiss(colour, envelope, 1.0F));
 
-    const Vec unrest = max(load(repair.unrest[0], at), 0.0F);
-    const Vec lumaVariance = (square(plate.y * kLightError) + unrest + noise.luma) * tolerance;
+    const Vec variance = max(load(view.variance[0], at), 0.0F);
+    const Vec lumaVariance = (square(plate.y * kLightError) + variance + noise.luma) * tolerance;
     const Vec crossColour = square((envelope.high.y - envelope.low.y) * kCrossColour);
     const Vec chromaVariance = (square(plate.y * (kLightError / 4)) + crossColour +
-                                max(load(repair.unrest[1], at), 0.0F) + noise.chroma) *
+                                max(load(view.variance[1], at), 0.0F) + noise.chroma) *
                                tolerance;
     const Vec lumaPrecision = roughInverse(lumaVariance);
     const Vec asPlate =
@@ -193,8 +194,7 @@ Plane judgePixelsKernel(const Colour& frame, const Repair& repair, const Palette
         (1.0F - gain) + kShadowCost;
 
     const Vec known = familiarity(palette, colour);
-    const Texture texture =
-        compareTexture(frame[0], repair.plate[0], at, gain, lumaVariance * 16.0F);
+    const Texture texture = compareTexture(frame[0], view.mean[0], at, gain, lumaVariance * 16.0F);
     const Vec againstPlate =
         asPlate + known * 0.8F + log(lumaVariance * (1 / 25.0F)) * 0.5F - kSubjectCost;
     // Being like a shadow proves little, as grey clothes are too.
@@ -206,14 +206,14 @@ Plane judgePixelsKernel(const Colour& frame, const Repair& repair, const Palette
     // veil.
     odds = clamp(odds + texture.changed * 1.2F - texture.kept * 4.8F * ramp(odds, kHighestOdds, 0),
                  2 * kLowestOdds, kHighestOdds);
-    const Vec hidden = hiddenGrain(frame[0], repair.plate[0], at, gain, repair.noise.luma,
-                                   (max(unrest, repair.noise.luma) + 1.0F) * 12.0F);
+    const Vec hidden = hiddenGrain(frame[0], view.mean[0], at, gain, view.noise.luma,
+                                   (max(variance, view.noise.luma) + 1.0F) * 12.0F);
     odds += max(hidden, 0.0F) * 3.0F + min(hidden, 0.0F) * 1.5F * ramp(odds, kHighestOdds, 0);
     if (expected) odds += load(expected, at);
-    if (repair.spared) {
+    if (view.spared) {
       // The plate holds the subject here: it is there while the frame still looks like that.
       odds = mix(odds, select(asPlate < kSubjectCost, kHighestOdds, -1.0F),
-                 unit(load(repair.spared, at)));
+                 unit(load(view.spared, at)));
     }
     store(result, at, odds);
   };
@@ -229,9 +229,9 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 
 HWY_EXPORT(judgePixelsKernel);
-Plane judgePixels(const Colour& frame, const Repair& repair, const Palette::Table& palette,
+Plane judgePixels(const Colour& frame, const PlateView& view, const Palette::Table& palette,
                   const Plane& expected, float tolerance) {
-  return HWY_DYNAMIC_DISPATCH(judgePixelsKernel)(frame, repair, palette, expected, tolerance);
+  return HWY_DYNAMIC_DISPATCH(judgePixelsKernel)(frame, view, palette, expected, tolerance);
 }
 
 }  // namespace platematte

@@ -3,7 +3,7 @@
 #include <array>
 #include <memory>
 
-#include "plate/repair.h"
+#include "support/plane.h"
 
 namespace platematte {
 
@@ -20,9 +20,11 @@ class Palette {
 
   Palette();
 
-  void learn(const Lesson& lesson, double seconds);
+  /// `matte` is zero outside `bounds`, or absent. `seconds` have passed since the frame before.
+  void learn(const Colour& frame, const Colour& plate, const Plane& matte, const Rect& bounds,
+             double seconds);
 
-  /// Later lessons do not change it.
+  /// Later frames do not change it.
   [[nodiscard]] std::shared_ptr<const Table> table() const { return table_; }
 
  private:

@@ -4,8 +4,9 @@
 
 #include <span>
 
-#include "edges/cutter.h"
 #include "image/still.h"
+#include "platematte/summary.h"
+#include "refine/refiner.h"
 #include "support/parallel.h"
 
 namespace platematte {
@@ -17,12 +18,13 @@ void adjustMatte(const Canvas& output, const Rect& subject, const Options& optio
 /// Clears the alpha where the mask is nearer white than black.
 void clearIgnored(const Canvas& output, const Rect& subject, const Still& mask, PlanePool& pool);
 
-/// Puts the shadows that touch the matte under the subject, as semi-transparent black.
-void addShadows(const Take& take, const Colour& workingFrame, const Plane& matte,
-                Backdrop backdrop);
+/// Puts the shadows that touch the matte under the subject, as semi-transparent black. The
+/// planes are at the working size, which is smaller by `factor`.
+void addShadows(const Canvas& output, int factor, const Colour& frame, const PlateView& plate,
+                const Plane& matte, Backdrop backdrop);
 
 /// Replaces the cut-out with an opaque view of it. Does nothing for View::cutout.
-void drawView(const Take& take, View view, std::span<const Object> objects);
+void drawView(const FullFrame& frame, View view, std::span<const Object> objects);
 
 /// Calls body(rect) for pieces of `area` that fit the cache, in parallel. Each has an even
 /// corner and sides that are multiples of 16, and so may reach beyond the area.

@@ -1,5 +1,4 @@
 #include "finish/finish.h"
-#include "plate/full_plate.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "finish/views.cpp"
@@ -26,29 +25,29 @@ void drawBox(const Object& object, int thickness, const Rect& piece, Colour& col
   }
 }
 
-void drawViewKernel(const Take& take, View view, std::span<const Object> objects) {
-  PlanePool& pool = take.repair.plate[0].pool();
-  forEachPiece(take.output.rect(), [&](const Rect& piece) {
-    const Plane alpha = readAlpha(take.output.view(), piece, pool);
+void drawViewKernel(const FullFrame& frame, View view, std::span<const Object> objects) {
+  PlanePool& pool = frame.pool;
+  forEachPiece(frame.output.rect(), [&](const Rect& piece) {
+    const Plane alpha = readAlpha(frame.output.view(), piece, pool);
     Colour colour;
     if (view == View::plate) {
-      colour = take.repair.full->read(piece, take.repair, take.scale);
+      colour = frame.plate(piece);
     } else if (view == View::matte) {
       colour = planesLike<3>(alpha);
       forEachVec(alpha, [&](Offset at) {
         store(colour, at, {load(alpha, at) * 255.0F, 0.0F, 0.0F});
       });
     } else {
-      colour = readColour(take.input, piece, Chroma::exact, pool);
+      colour = readColour(frame.input, piece, Chroma::exact, pool);
       const Vec3 green = transform(kFromRgb, {0.0F, 255.0F, 0.0F});
       forEachVec(alpha, [&](Offset at) {
         store(colour, at, mix(load(colour, at), green, load(alpha, at) * 0.4F));
       });
       for (const Object& object : objects) {
-        if (!object.hidden) drawBox(object, 2 + take.input.size.height / 540, piece, colour);
+        if (!object.hidden) drawBox(object, 2 + frame.input.size.height / 540, piece, colour);
       }
     }
-    writePixels(take.output, piece.within(take.output.rect()), colour, alpha.filled(1));
+    writePixels(frame.output, piece.within(frame.output.rect()), colour, alpha.filled(1));
   });
 }
 
@@ -60,8 +59,8 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 
 HWY_EXPORT(drawViewKernel);
-void drawView(const Take& take, View view, std::span<const Object> objects) {
-  if (view != View::cutout) HWY_DYNAMIC_DISPATCH(drawViewKernel)(take, view, objects);
+void drawView(const FullFrame& frame, View view, std::span<const Object> objects) {
+  if (view != View::cutout) HWY_DYNAMIC_DISPATCH(drawViewKernel)(frame, view, objects);
 }
 
 }  // namespace platematte

@@ -144,6 +144,12 @@ void spreadKernel(Plane& plane, float falloff) {
   addScaled(plane, blurs(plane, falloff, 3), falloff);
 }
 
+void replaceUnderKernel(const Plane& mask, const Plane& from, Plane& to, float strength) {
+  forEachVec(to, [&](Offset at) {
+    store(to, at, mix(load(to, at), load(from, at), unit(load(mask, at)) * strength));
+  });
+}
+
 }  // namespace
 }  // namespace platematte::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -168,6 +174,11 @@ Plane erode(const Plane& plane, int radius) {
 
 HWY_EXPORT(softenKernel);
 Plane soften(const Plane& plane) { return HWY_DYNAMIC_DISPATCH(softenKernel)(plane); }
+
+HWY_EXPORT(replaceUnderKernel);
+void replaceUnder(const Plane& mask, const Plane& from, Plane& to, float strength) {
+  HWY_DYNAMIC_DISPATCH(replaceUnderKernel)(mask, from, to, strength);
+}
 
 HWY_EXPORT(spreadKernel);
 void spread(std::span<Plane> planes, float falloff) {

@@ -17,6 +17,9 @@ Plane erode(const Plane& plane, int radius);
 /// The 3x3 binomial filter.
 Plane soften(const Plane& plane);
 
+/// Blends `from` into `to` by `mask` times `strength`.
+void replaceUnder(const Plane& mask, const Plane& from, Plane& to, float strength = 1);
+
 /// Adds to each plane ever wider blurs of itself, each `falloff` times as strong as the last.
 /// Applied to weighted values and their weights, the quotient fills gaps from the nearest data.
 /// The planes' sides are multiples of 8.

@@ -1,7 +1,7 @@
 #include "paper/paper.h"
 
-#include "image/filters.h"
-#include "plate/upkeep.h"
+#include "evidence/evidence.h"
+#include "image/layout.h"
 
 namespace platematte {
 namespace {
@@ -19,44 +19,19 @@ Colour rgbOf(const Colour& colour) {
   return rgb;
 }
 
-/// Makes grey what is more than two pixels from any visible alpha.
-void flattenBackdrop(const Plane& alpha, Colour& colour) {
-  const Plane near = dilate(alpha, 2);
-  for (int y = 0; y < near.height(); ++y) {
-    for (int x = 0; x < near.width(); ++x) {
-      if (near(x, y) > 0.5F / 255) continue;
-      colour[0](x, y) = kFlatLuma;
-      colour[1](x, y) = colour[2](x, y) = 0;
-    }
-  }
-}
-
 }  // namespace
 
-Evidence weighAsPublished(const Colour& frame, const Repair& repair, const Plane& ignored,
-                          Tuning tuning, double sensitivity) {
-  if (!repair.usable) return {};
-  tuning.sigmaDelta *= std::sqrt(toleranceOf(sensitivity));
-  const Colour seen = rgbOf(frame);
-  const Colour known = rgbOf(repair.plate);
+Proposal weighAsPublished(const AgentInput& input) {
+  Tuning tuning = input.tuning;
+  tuning.sigmaDelta *= std::sqrt(toleranceOf(input.sensitivity));
+  const Colour seen = rgbOf(*input.now.frame);
+  const Colour known = rgbOf(input.now.plate->mean);
   Plane estimate = colourTerm(seen, known, tuning);
   const Plane edges = edgeTerm(seen, known, tuning);
   for (int y = 0; y < edges.height(); ++y) {
     for (int x = 0; x < edges.width(); ++x) estimate(x, y) *= edges(x, y);
   }
-  if (ignored) replaceUnder(ignored, ignored.filled(0), estimate);
-  return {std::move(estimate), edges.filled(1), Region::whole(edges.size()), {}};
-}
-
-void cutAsPublished(const Take& take, const Plane& matte, Backdrop backdrop) {
-  PlanePool& pool = take.repair.plate[0].pool();
-  forEachBand(take.input.rect(), [&](const Rect& band) {
-    const Rect even = band.cells(2).times(2);
-    Colour colour = readColour(take.input, even, Chroma::exact, pool);
-    const Plane alpha = matte ? matte.crop(even) : colour[0].filled(0);
-    if (backdrop == Backdrop::flat) flattenBackdrop(alpha, colour);
-    writePixels(take.output, band, colour, alpha);
-  });
+  return {.matte = std::move(estimate), .support = Region::whole(edges.size())};
 }
 
 }  // namespace platematte

@@ -1,11 +1,9 @@
 #pragma once
 
-// What preset=paper has in place of the evidence and the full-size edges. docs/paper.md gives the
+// What preset=paper has in place of the evidence. docs/paper.md gives the
 // reading of each formula.
 
 #include "agents/solver_agent.h"
-#include "edges/cutter.h"
-#include "evidence/evidence.h"
 
 namespace platematte {
 
@@ -15,11 +13,7 @@ Plane colourTerm(const Colour& frame, const Colour& plate, const Tuning& tuning)
 /// re: in each flood-filled superpixel, the share of edge pixels whose gradient is not the plate's.
 Plane edgeTerm(const Colour& frame, const Colour& plate, const Tuning& tuning);
 
-/// r0 = rc · re, with every tile active. `ignored` may be absent, and `sensitivity` scales σδ.
-Evidence weighAsPublished(const Colour& frame, const Repair& repair, const Plane& ignored,
-                          Tuning tuning, double sensitivity);
-
-/// Writes the consensus, which is at full size and may be absent, as the alpha.
-void cutAsPublished(const Take& take, const Plane& matte, Backdrop backdrop);
+/// r0 = rc · re, for the whole picture. The sensitivity scales σδ.
+Proposal weighAsPublished(const AgentInput& input);
 
 }  // namespace platematte

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "image/filters.h"
 #include "image/resample.h"
 #include "plate/cells.h"
 #include "plate/upkeep.h"
@@ -78,14 +79,14 @@ void FullPlate::resolve(const Raster& frame, PlanePool& pool) {
 void FullPlate::meet(const Raster& frame, const Repair& repair, const Scale& scale) {
   {
     const std::scoped_lock lock(mutex_);
-    resolve(frame, repair.plate[0].pool());
+    resolve(frame, repair.mean[0].pool());
   }
   if (repair.fresh) blend(frame, repair, scale, repair.fresh, 1, tilesOf(scale.full));
 }
 
 Colour FullPlate::read(const Rect& rect, const Repair& repair, const Scale& scale) const {
   const Colour stored =
-      readThrough(pixels().raster(), repair.map.scaled(scale.factor), rect, repair.plate[0].pool());
+      readThrough(pixels().raster(), repair.map.scaled(scale.factor), rect, repair.mean[0].pool());
   return relight(stored, repair.light, kCell * scale.factor, rect);
 }
 

@@ -27,7 +27,7 @@ int depthOfEdge(const Lesson& lesson, int x, int y, Point out) {
   std::array<float, 8> heights{};
   for (int i = 0; i < std::ssize(heights); ++i) {
     const Step3 seen = stepAcross(lesson.frame, x, y, out, -kStride * i);
-    const Step3 known = stepAcross(lesson.repair.plate, x, y, out, -kStride * i);
+    const Step3 known = stepAcross(lesson.repair.mean, x, y, out, -kStride * i);
     heights[i] = heightOf({seen[0] - known[0], seen[1] - known[1], seen[2] - known[2]});
   }
   const float real = std::min(*std::max_element(heights.begin(), heights.end()) / 2, 20.0F);
@@ -47,7 +47,7 @@ float stillEnough(double absorbAfter) {
 void GhostFinder::age(const Lesson& lesson, const Rect& bounds, float seconds) {
   const Plane& frame = lesson.frame[0];
   const Repair& repair = lesson.repair;
-  const Plane& plate = repair.plate[0];
+  const Plane& plate = repair.mean[0];
   const float tolerance = 8 + 3 * std::sqrt(repair.noise.luma);
   const Rect both = bounds.joined(bounds_);
   for (int y = both.top; y < both.bottom; ++y) {
@@ -84,7 +84,7 @@ bool GhostFinder::belongsInPlate(const Blob& blob, const Lesson& lesson, double 
     if (still_.rect().holds(beyond.x, beyond.y) && lesson.matte(beyond.x, beyond.y) > 0.5F) return;
     ++open;
     const int depth = depthOfEdge(lesson, x, y, out);
-    const float plate = contrast(lesson.repair.plate, x, y, out, -depth);
+    const float plate = contrast(lesson.repair.mean, x, y, out, -depth);
     const float frame = contrast(lesson.frame, x, y, out, -depth);
     inPlate += (plate - frame) / (plate + frame + 8);
   });

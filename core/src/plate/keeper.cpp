@@ -30,7 +30,7 @@ PlateKeeper::PlateKeeper(const Scale& scale, const VideoFormat& format, PlanePoo
   subject_.fill(0);
 }
 
-void PlateKeeper::learn(const Lesson& lesson, double seconds, const Options& options) {
+void PlateKeeper::learn(const Lesson& lesson, double seconds, const PlateSettings& settings) {
   if (!lesson.repair.usable) return;
   if (lesson.matte) {
     // The matte is two frames old, so the subject may have moved on by a cell.
@@ -40,14 +40,15 @@ void PlateKeeper::learn(const Lesson& lesson, double seconds, const Options& opt
     subject_.fill(0);
     lastMatte_ = {};
   }
-  if ((!options.upkeep && lesson.repair.youth == 0) || !current_ || !current_->taught(lesson))
+  if ((!settings.upkeep && lesson.repair.youth == 0) || !current_ || !current_->taught(lesson))
     return;
   unlearnedSeconds_ += seconds;
   if (unlearnedSeconds_ >= kLessonPeriod || current_->age() < 0.5) {
     current_->learn(lesson, std::exchange(unlearnedSeconds_, 0));
   }
-  if (!options.upkeep) return;
-  if (Plane mask = ghosts_.review(lesson, seconds, options.absorbAfter)) healing_ = std::move(mask);
+  if (!settings.upkeep) return;
+  if (Plane mask = ghosts_.review(lesson, seconds, settings.absorbAfter))
+    healing_ = std::move(mask);
 }
 
 PlateModel PlateKeeper::modelOf(std::shared_ptr<Still> picture, const Affine& view) const {
@@ -195,7 +196,7 @@ PlateReport PlateKeeper::report(const Trial& trial) const {
 }
 
 Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest request,
-                           const Options& options) {
+                           const PlateSettings& settings) {
   relearningSeconds_ -= seconds;
   sinceRecall_ += seconds;
   sinceSearch_ += seconds;
@@ -210,8 +211,7 @@ Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest req
     if (request.picture) adopt(std::move(request.picture));
   }
 
-  const bool repairing = options.preset != Preset::paper;
-  if (!repairing) unplaced_.reset();
+  if (!settings.repair) unplaced_.reset();
   const Pyramid pyramid(frame[0], scale_.picture());
   const Sighting sighting{frame, pyramid, subject_};
   Trial trial = current_->tryOn(sighting);
@@ -233,8 +233,8 @@ Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest req
     // Even at a low frame rate, the mismatch is reported for one frame first.
     if (waited > kPatience && misfitSeconds_ > seconds) {
       rejected = untried;
-      hasFitted_ = hasFitted_ || !options.upkeep;
-      if (options.upkeep) {
+      hasFitted_ = hasFitted_ || !settings.upkeep;
+      if (settings.upkeep) {
         relearn(frame, true);
         trial = current_->tryOn(sighting);
         misfitSeconds_ = wrongSeconds_ = 0;
@@ -242,10 +242,10 @@ Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest req
     }
   }
 
-  Plane fresh = trial.verdict.fits && options.upkeep ? mend(frame, trial, seconds) : Plane();
+  Plane fresh = trial.verdict.fits && settings.upkeep ? mend(frame, trial, seconds) : Plane();
   PlateReport plateReport = report(trial);
   plateReport.rejected = rejected;
-  if (!repairing) trial.leaveAsGiven(scale_.picture());
+  if (!settings.repair) trial.leaveAsGiven(scale_.picture());
   Repair repair = current_->repair(frame, std::move(trial));
   repair.fresh = std::move(fresh);
   repair.report = plateReport;

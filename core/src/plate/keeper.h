@@ -5,7 +5,6 @@
 #include "image/still.h"
 #include "plate/ghosts.h"
 #include "plate/model.h"
-#include "platematte/options.h"
 
 namespace platematte {
 
@@ -15,15 +14,22 @@ struct PlateRequest {
   bool capture = false;
 };
 
+struct PlateSettings {
+  bool repair = true;      ///< If not, the plate is judged, but neither moved nor relit.
+  bool upkeep = true;      ///< If not, nothing is learned.
+  double absorbAfter = 0;  ///< Seconds after which a still object joins the plate; 0 is never.
+};
+
 /// The plate stage: chooses the plate for each frame, repairs it, and keeps it up.
 class PlateKeeper {
  public:
   PlateKeeper(const Scale& scale, const VideoFormat& format, PlanePool& pool);
 
   /// `seconds` is the stream time between the lesson's frame and the one before it.
-  void learn(const Lesson& lesson, double seconds, const Options& options);
+  void learn(const Lesson& lesson, double seconds, const PlateSettings& settings);
 
-  Repair repair(const Colour& frame, double seconds, PlateRequest request, const Options& options);
+  Repair repair(const Colour& frame, double seconds, PlateRequest request,
+                const PlateSettings& settings);
 
  private:
   [[nodiscard]] PlateModel modelOf(std::shared_ptr<Still> picture, const Affine& view) const;

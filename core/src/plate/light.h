@@ -5,9 +5,6 @@
 
 namespace platematte {
 
-/// The least share of the light that a shadow leaves.
-inline constexpr float kDeepestShadow = 0.3F;
-
 /// How the plate's colours appear in a frame: first what the camera does to the whole picture
 /// (exposure, white balance, infrared), then a smooth field (clouds, vignetting).
 struct Light {

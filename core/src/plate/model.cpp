@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "image/filters.h"
 #include "image/resample.h"
 #include "plate/full_plate.h"
 #include "plate/upkeep.h"
@@ -11,7 +12,7 @@ namespace {
 
 /// Time constants. The mean must keep up with the edge of a cloud's shadow.
 constexpr float kMeanSeconds = 0.35F;
-constexpr float kUnrestSeconds = 2;
+constexpr float kVarianceSeconds = 2;
 
 /// A learned plate starts as the mean of this many frames.
 constexpr int kAveragedFrames = 8;
@@ -34,7 +35,7 @@ void Trial::leaveAsGiven(Size picture) {
 PlateModel::PlateModel(Colour mean, const Rect& known, Size picture,
                        std::shared_ptr<FullPlate> full, bool learned)
     : mean_(std::move(mean)),
-      unrest_{mean_[0].filled(0), mean_[0].filled(0)},
+      variance_{mean_[0].filled(0), mean_[0].filled(0)},
       known_(known),
       picture_(picture),
       full_(std::move(full)),
@@ -87,15 +88,20 @@ Repair PlateModel::repair(const Colour& frame, Trial trial) {
   repair.light = std::move(trial.light.light);
   repair.usable = trial.verdict.fits;
   repair.full = full_;
+  repair.unshadowed = repair.light.broadGain.blank();
+  for (int y = 0; y < repair.unshadowed.height(); ++y) {
+    for (int x = 0; x < repair.unshadowed.width(); ++x)
+      repair.unshadowed(x, y) = repair.light.broadGain(x, y) / repair.light.field[0](x, y);
+  }
   if (learned_ && frames_ < kAveragedFrames) repair.youth = ++frames_;
 
   const Colour& unlit = trial.warped[0] ? trial.warped : mean_;
-  repair.plate = relight(unlit, repair.light, kCell, frame[0].rect());
-  for (Plane& plane : repair.plate) plane.extendMargins();
-  for (int i = 0; i < 2; ++i) repair.unrest[i] = warpedOrCopied(unrest_[i], repair.map);
+  repair.mean = relight(unlit, repair.light, kCell, frame[0].rect());
+  for (Plane& plane : repair.mean) plane.extendMargins();
+  for (int i = 0; i < 2; ++i) repair.variance[i] = warpedOrCopied(variance_[i], repair.map);
   if (spared_) repair.spared = warpedOrCopied(spared_, repair.map);
   if (repair.light.gain < 0.98F) repair.clipped = burntOut(unlit[0]);
-  repair.noise = measureNoise(frame, repair.plate, trial.light.agreement);
+  repair.noise = measureNoise(frame, repair.mean, trial.light.agreement);
   return repair;
 }
 
@@ -110,8 +116,8 @@ void PlateModel::learn(const Lesson& lesson, double seconds) {
   // Lessons come two frames late, which would make a quicker rate overshoot.
   constexpr float kFastest = 0.4F;
   const float meanRate = std::min(std::max(rate(kMeanSeconds), learned_ ? plainMean : 0), kFastest);
-  followSlowChange(lesson, meanRate, std::max(rate(kUnrestSeconds), plainMean), mean_, unrest_);
-  for (Plane& plane : unrest_) plane.extendMargins();
+  followSlowChange(lesson, meanRate, std::max(rate(kVarianceSeconds), plainMean), mean_, variance_);
+  for (Plane& plane : variance_) plane.extendMargins();
   meanChanged();
 }
 
@@ -134,7 +140,7 @@ void PlateModel::refresh(const Colour& frame, const Plane& mask, Trial& trial) {
 Plane PlateModel::settle(Trial& trial, int factor) {
   const Affine map = std::exchange(trial.alignment.map, {});
   if (trial.warped[0]) mean_ = std::exchange(trial.warped, {});
-  for (Plane& plane : unrest_) plane = warpedOrCopied(plane, map);
+  for (Plane& plane : variance_) plane = warpedOrCopied(plane, map);
   if (spared_) spared_ = warpedOrCopied(spared_, map);
   full_ = std::make_shared<FullPlate>(full_, map.scaled(factor));
   alignment_.map = {};

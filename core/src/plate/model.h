@@ -61,7 +61,7 @@ class PlateModel {
   void meanChanged();
 
   Colour mean_;
-  Planes<2> unrest_;
+  Planes<2> variance_;
   Plane spared_;
   Rect known_;
   Size picture_;

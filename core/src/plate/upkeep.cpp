@@ -24,7 +24,7 @@ constexpr float kBeside = 0.05F;
 constexpr float kMostSurprise = 9;
 
 Plane teachableKernel(const Repair& repair, const Plane& matte, int margin) {
-  Plane free = repair.plate[0].filled(0);
+  Plane free = repair.mean[0].filled(0);
   free.fill(repair.covered, 1);
   if (matte) {
     const Plane near = dilate(matte, margin);
@@ -37,8 +37,8 @@ Plane teachableKernel(const Repair& repair, const Plane& matte, int margin) {
   return free;
 }
 
-void followKernel(const Lesson& lesson, float meanRate, float unrestRate, Colour& mean,
-                  Planes<2>& unrest) {
+void followKernel(const Lesson& lesson, float meanRate, float varianceRate, Colour& mean,
+                  Planes<2>& variance) {
   const Repair& repair = lesson.repair;
   const Plane free = teachableKernel(repair, lesson.matte, kSubjectMargin);
   const Plane beside = lesson.matte ? enlarge(boxMean(boxMean(poolMean(lesson.matte, kCell), 3), 2),
@@ -48,13 +48,13 @@ void followKernel(const Lesson& lesson, float meanRate, float unrestRate, Colour
   // Only the change is warped back, so that the stored plate is never blurred by resampling.
   const bool moved = repair.map != Affine{};
   Planes<5> changes = moved ? planesLike<5>(free) : Planes<5>();
-  const std::array<Plane*, 5> stored{&mean[0], &mean[1], &mean[2], &unrest[0], &unrest[1]};
+  const std::array<Plane*, 5> stored{&mean[0], &mean[1], &mean[2], &variance[0], &variance[1]};
   const auto add = [&](int i, Offset at, Vec change) {
     const Vec sum = load(*stored[i], at) + change;
     store(*stored[i], at, i < 3 ? clamp(sum, -250.0F, 700.0F) : max(sum, 1e-3F));
   };
   forEachVec(free, [&](Offset at) {
-    const Vec3 miss = load(lesson.frame, at) - load(repair.plate, at);
+    const Vec3 miss = load(lesson.frame, at) - load(repair.mean, at);
     // Beside a subject, a change may be a part of it that was missed. If darker, it is its shadow.
     const Vec held =
         beside ? ramp(load(beside, at), 0, kBeside) * mix(kHeldBeside, 1.0F, ramp(miss.y, 0, -3))
@@ -63,8 +63,8 @@ void followKernel(const Lesson& lesson, float meanRate, float unrestRate, Colour
     const auto towards = [&](int i, Vec squares, float least) {
       // One kMostSurprise counts for little, so that a subject which was missed leaves no blind
       // spot.
-      const Vec known = max(load(repair.unrest[i], at), 0.0F);
-      return (min(squares, (known + least) * kMostSurprise) - known) * unrestRate;
+      const Vec known = max(load(repair.variance[i], at), 0.0F);
+      return (min(squares, (known + least) * kMostSurprise) - known) * varianceRate;
     };
     const std::array<Vec, 5> wanted{
         miss.y * meanShare, miss.b * meanShare, miss.r * meanShare,
@@ -87,12 +87,6 @@ void followKernel(const Lesson& lesson, float meanRate, float unrestRate, Colour
   }
 }
 
-void replaceUnderKernel(const Plane& mask, const Plane& from, Plane& to, float strength) {
-  forEachVec(to, [&](Offset at) {
-    store(to, at, mix(load(to, at), load(from, at), unit(load(mask, at)) * strength));
-  });
-}
-
 Plane burntOutKernel(const Plane& luma) {
   Plane result = luma.blank();
   // Upkeep takes a pixel past the limit once it has seen how bright it really is.
@@ -113,14 +107,9 @@ Plane teachable(const Repair& repair, const Plane& matte, int margin) {
 }
 
 HWY_EXPORT(followKernel);
-void followSlowChange(const Lesson& lesson, float meanRate, float unrestRate, Colour& mean,
-                      Planes<2>& unrest) {
-  HWY_DYNAMIC_DISPATCH(followKernel)(lesson, meanRate, unrestRate, mean, unrest);
-}
-
-HWY_EXPORT(replaceUnderKernel);
-void replaceUnder(const Plane& mask, const Plane& from, Plane& to, float strength) {
-  HWY_DYNAMIC_DISPATCH(replaceUnderKernel)(mask, from, to, strength);
+void followSlowChange(const Lesson& lesson, float meanRate, float varianceRate, Colour& mean,
+                      Planes<2>& variance) {
+  HWY_DYNAMIC_DISPATCH(followKernel)(lesson, meanRate, varianceRate, mean, variance);
 }
 
 HWY_EXPORT(burntOutKernel);

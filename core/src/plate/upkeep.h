@@ -8,11 +8,8 @@ namespace platematte {
 Plane teachable(const Repair& repair, const Plane& matte, int margin);
 
 /// Moves a stored plate and its variances towards what the lesson shows, by the given shares.
-void followSlowChange(const Lesson& lesson, float meanRate, float unrestRate, Colour& mean,
-                      Planes<2>& unrest);
-
-/// Blends `from` into `to` by `mask` times `strength`.
-void replaceUnder(const Plane& mask, const Plane& from, Plane& to, float strength = 1);
+void followSlowChange(const Lesson& lesson, float meanRate, float varianceRate, Colour& mean,
+                      Planes<2>& variance);
 
 /// 1 where a plate's luma is at the sensor's limit.
 Plane burntOut(const Plane& luma);

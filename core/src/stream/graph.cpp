@@ -1,6 +1,7 @@
-//  put ─► shrink ─► repair ─► weigh ─► agree ─► guide ─► cut ─► finished
-//                     ▲                  │
-//                     └──── lessons ─────┘
+//                          ┌► propose ─┐           ┌► prepare ─┐
+//  put ─► shrink ─► repair ┼► propose ─┼► tiles ───┼► prepare ─┼► solve ─► survey ─► refine
+//                     ▲    └► ...     ─┘           └► ...     ─┘    │
+//                     └────────────── feedback ─────────────────────┘
 #include "stream/graph.h"
 
 #include <oneapi/tbb/flow_graph.h>
@@ -8,6 +9,8 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <atomic>
+#include <list>
+#include <map>
 #include <mutex>
 #include <thread>
 
@@ -28,6 +31,45 @@ using Fork = flow::multifunction_node<Ticket, Pair>;
 struct Sequencer : flow::sequencer_node<Ticket> {
   explicit Sequencer(flow::graph& graph)
       : sequencer_node(graph, [](const Ticket& ticket) { return ticket.number; }) {}
+};
+
+/// A node for each of several agents. A frame goes to them all, and on when all have done.
+class AgentNodes {
+ public:
+  explicit AgentNodes(flow::graph& graph)
+      : graph_(graph),
+        gather_(graph, flow::serial, [this](const Ticket& ticket, Gather::output_ports_type& out) {
+          if (++arrived_[ticket.number] <= nodes_.size()) return;
+          arrived_.erase(ticket.number);
+          std::get<0>(out).try_put(ticket);
+        }) {
+    // This edge carries the frame if there is no agent.
+    flow::make_edge(entry_, gather_);
+  }
+
+  /// A serial node gets frames in the order in which they enter.
+  void add(std::size_t concurrency, const std::function<void(Job&)>& work) {
+    Step& node = nodes_.emplace_back(graph_, concurrency, [work](const Ticket& ticket) {
+      work(*ticket.job);
+      return ticket;
+    });
+    flow::make_edge(entry_, node);
+    flow::make_edge(node, gather_);
+  }
+
+  void connect(flow::sender<Ticket>& from, flow::receiver<Ticket>& to) {
+    flow::make_edge(from, entry_);
+    flow::make_edge(flow::output_port<0>(gather_), to);
+  }
+
+ private:
+  using Gather = flow::multifunction_node<Ticket, std::tuple<Ticket>>;
+
+  flow::graph& graph_;
+  flow::broadcast_node<Ticket> entry_{graph_};
+  std::list<Step> nodes_;
+  std::map<std::size_t, std::size_t> arrived_;  // by frame
+  Gather gather_;
 };
 
 /// A graph waits for its tasks only when it is destroyed, and by then its nodes are gone.
@@ -64,65 +106,74 @@ void startingThreads(const Work& work) {
 struct Graph::Nodes {
   Nodes(Stages& stages, std::function<void(JobPtr)> onFinished)
       : finished(std::move(onFinished)),
-        shrink(graph, flow::unlimited,
-               [&](const Ticket& ticket) {
-                 stages.shrink(*ticket.job);
-                 return ticket;
-               }),
+        shrink(inAnyOrder(stages, &Stages::shrink)),
         repair(graph, flow::serial,
                [&](const Pair& pair) {
                  stages.repair(*std::get<0>(pair).job, std::get<1>(pair).get());
                  return std::get<0>(pair);
                }),
-        weigh(graph, flow::unlimited,
-              [&](const Ticket& ticket) {
-                stages.weigh(*ticket.job);
-                return ticket;
-              }),
-        agree(graph, flow::serial,
+        tiles(inAnyOrder(stages, &Stages::chooseTiles)),
+        solve(graph, flow::serial,
               [&](const Ticket& ticket, Fork::output_ports_type& ports) {
-                const std::vector<JobPtr> left = stages.agree(ticket.job);
-                std::get<1>(ports).try_put(
-                    ticket.job->isFrame() && !ticket.job->failure ? ticket.job : nullptr);
-                for (const JobPtr& job : left) std::get<0>(ports).try_put({job, agreed++});
+                const std::vector<JobPtr> left = stages.solve(ticket.job);
+                std::get<1>(ports).try_put(ticket.job->isLive() ? ticket.job : nullptr);
+                for (const JobPtr& job : left) std::get<0>(ports).try_put({job, solved++});
               }),
-        guide(graph, flow::unlimited,
-              [&](const Ticket& ticket) {
-                stages.guide(*ticket.job);
-                return ticket;
-              }),
-        cut(graph, flow::serial, [&](const Ticket& ticket) {
-          stages.cut(*ticket.job);
+        survey(inAnyOrder(stages, &Stages::survey)),
+        refine(graph, flow::serial, [&](const Ticket& ticket) {
+          stages.refine(*ticket.job);
           finished(ticket.job);
           return flow::continue_msg();
         }) {
+    for (std::size_t i = 0; i < stages.agents().size(); ++i) {
+      const SolverAgent::Steps steps = stages.agents()[i].agent->steps();
+      if (steps.proposes) {
+        propose.add(steps.inOrder ? flow::serial : flow::unlimited,
+                    [&stages, i](Job& job) { stages.propose(job, i); });
+      }
+      if (steps.prepares)
+        prepare.add(flow::unlimited, [&stages, i](Job& job) { stages.prepare(job, i); });
+    }
     flow::make_edge(shrink, beforeRepair);
-    flow::make_edge(beforeRepair, flow::input_port<0>(withLesson));
-    flow::make_edge(withLesson, repair);
-    flow::make_edge(repair, weigh);
-    flow::make_edge(weigh, beforeAgree);
-    flow::make_edge(beforeAgree, agree);
-    flow::make_edge(flow::output_port<0>(agree), guide);
-    flow::make_edge(flow::output_port<1>(agree), flow::input_port<1>(withLesson));
-    flow::make_edge(guide, beforeCut);
-    flow::make_edge(beforeCut, cut);
-    for (int i = 0; i < Stages::kLessonLag; ++i) flow::input_port<1>(withLesson).try_put(nullptr);
+    flow::make_edge(beforeRepair, flow::input_port<0>(withFeedback));
+    flow::make_edge(withFeedback, repair);
+    // A serial node may start on the next frame before it has passed on the last.
+    flow::make_edge(repair, beforePropose);
+    propose.connect(beforePropose, tiles);
+    prepare.connect(tiles, beforeSolve);
+    flow::make_edge(beforeSolve, solve);
+    flow::make_edge(flow::output_port<0>(solve), survey);
+    flow::make_edge(flow::output_port<1>(solve), flow::input_port<1>(withFeedback));
+    flow::make_edge(survey, beforeRefine);
+    flow::make_edge(beforeRefine, refine);
+    for (int i = 0; i < Stages::kFeedbackLag; ++i)
+      flow::input_port<1>(withFeedback).try_put(nullptr);
+  }
+
+  Step inAnyOrder(const Stages& stages, void (Stages::*stage)(Job&) const) {
+    return {graph, flow::unlimited, [&stages, stage](const Ticket& ticket) {
+              (stages.*stage)(*ticket.job);
+              return ticket;
+            }};
   }
 
   std::function<void(JobPtr)> finished;
-  std::size_t agreed = 0;
+  std::size_t solved = 0;
   tbb::task_group_context context{tbb::task_group_context::isolated};
   flow::graph graph{context};
   Step shrink;
   Sequencer beforeRepair{graph};
-  flow::join_node<Pair> withLesson{graph};
+  flow::join_node<Pair> withFeedback{graph};
   flow::function_node<Pair, Ticket> repair;
-  Step weigh;
-  Sequencer beforeAgree{graph};
-  Fork agree;
-  Step guide;
-  Sequencer beforeCut{graph};
-  flow::function_node<Ticket> cut;
+  Sequencer beforePropose{graph};
+  AgentNodes propose{graph};
+  Step tiles;
+  AgentNodes prepare{graph};
+  Sequencer beforeSolve{graph};
+  Fork solve;
+  Step survey;
+  Sequencer beforeRefine{graph};
+  flow::function_node<Ticket> refine;
   Quiescer quiescer{graph};  // last, so that it is destroyed first
 };
 

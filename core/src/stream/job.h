@@ -3,9 +3,6 @@
 #include <exception>
 #include <optional>
 
-#include "consensus/layer.h"
-#include "edges/guide.h"
-#include "evidence/evidence.h"
 #include "image/raster.h"
 #include "plate/keeper.h"
 #include "stream/settings.h"
@@ -18,9 +15,18 @@ struct IgnoreMask {
   Plane working;  ///< 1 where all of a working pixel is ignored.
 };
 
-/// One frame on its way through the stages, each of which adds its part.
+/// What one agent's nodes leave. Each agent has its own, as they run side by side.
+struct AgentResult {
+  std::optional<Proposal> proposal;
+  std::unique_ptr<AgentCache> cache;
+  std::exception_ptr failure;
+  double seconds = 0;
+};
+
+/// One frame on its way through the graph. Each part is written by the stage that is named beside
+/// it, and is then only read, or handed over whole to the one stage that needs it.
 struct Job {
-  // From feed(). A job without settings is no frame, but a request to empty the window.
+  // Stream::feed(). A job without settings is no frame, but a request to empty the window.
   std::shared_ptr<const Settings> settings;
   bool discard = false;  ///< For such a request: the frames in the window are not wanted.
   Raster input;
@@ -29,18 +35,26 @@ struct Job {
   PlateRequest request;
   std::shared_ptr<const IgnoreMask> ignored;
 
-  Colour frame;
-  Repair repair;
-  Recollection recollection;
-  Evidence evidence;
-  std::optional<Layer> layer;
-  Plane draft;  ///< The matte after its first iterations, for the plate to learn from.
-  Guide guide;
+  std::shared_ptr<const Colour> frame;  ///< shrink
+
+  std::shared_ptr<const Repair> repair;  ///< repair
+  Observation previous;                  ///< repair
+  SubjectPrior prior;                    ///< repair
+
+  std::vector<AgentResult> agents;         ///< propose and prepare
+  std::shared_ptr<const Problem> problem;  ///< chooseTiles
+
+  Plane draft;    ///< solve: the matte after its first iterations, for the plate to learn from.
+  Plane matte;    ///< solve: the consensus. Both are absent if there is no subject.
+  Plane pins;     ///< solve
+  Rect bounds;    ///< solve: both mattes are zero outside this.
+  Priors priors;  ///< survey
 
   Summary summary;
   std::exception_ptr failure;  ///< Once set, later stages pass the job on untouched.
 
   [[nodiscard]] bool isFrame() const { return settings != nullptr; }
+  [[nodiscard]] bool isLive() const { return isFrame() && !failure; }
 };
 
 using JobPtr = std::shared_ptr<Job>;

@@ -42,19 +42,6 @@ constexpr std::array kConstants{
     Constant{"flood-tolerance", &Tuning::floodTolerance, 0, 500},
 };
 
-/// docs/paper.md gives the reason for each value that the paper does not.
-constexpr Tuning kAsPublished{.lambda1 = 10,
-                              .leastConfidence = 0,
-                              .mattingSteps = 500,
-                              .mattingTolerance = 1e-4F,
-                              .gamma = 0.05F,
-                              .lambda3 = 4,
-                              .smoothingSteps = 20,
-                              .iterations = 60,
-                              .tolerance = 0.001F,
-                              .warmStart = 0,
-                              .adaptive = false};
-
 void checkRange(std::string_view name, double value, double low, double high) {
   if (value >= low && value <= high) return;
   std::ostringstream message;
@@ -112,42 +99,26 @@ void Options::validate() const {
   }
 }
 
-int Options::delay() const { return Settings(*this).window - 1; }
+int Options::delay() const { return Settings(*this).parts.window - 1; }
 
 Settings::Settings(Options given) : options(std::move(given)) {
   options.validate();
-
-  if (options.preset == Preset::fast) {
-    window = 1;
-    workingPixels = 80'000;
-    tuning.iterations = 2;
-    edges = {.rounds = 0, .tile = 32, .halo = 0};
-  } else if (options.preset == Preset::best) {
-    window = 4;
-    tuning.iterations = 16;
-    // With more iterations, less smoothing is as clean, and it leaves narrow gaps open.
-    tuning.lambda3 = 1.5F;
-    edges = {5, 12, 56, 4};
-  } else if (options.preset == Preset::paper) {
-    window = 1;
-    workingPixels = kMaxPaperPixels;
-    tuning = kAsPublished;
-    options.upkeep = false;
-  }
-  if (options.window > 0) window = options.window;
+  parts = partsOf(options.preset);
+  options.upkeep = options.upkeep && parts.repairsPlate;
+  if (options.window > 0) parts.window = options.window;
   for (const auto& [name, value] : options.tuning)
-    tuning.*constantNamed(name).field = static_cast<float>(value);
+    parts.tuning.*constantNamed(name).field = static_cast<float>(value);
 }
 
 Scale Settings::scaleFor(Size frame) const {
-  if (published() && frame.area() > kMaxPaperPixels) {
+  if (!parts.mayShrink && frame.area() > parts.workingPixels) {
     throw Error(std::to_string(frame.width) + "x" + std::to_string(frame.height) +
-                " is past the paper preset's limit of " + std::to_string(kMaxPaperPixels) +
+                " is past the paper preset's limit of " + std::to_string(parts.workingPixels) +
                 " pixels");
   }
   // Products of twos and threes, which shrink() needs.
   for (const int factor : {1, 2, 3, 4, 6, 8, 12, 16, 24}) {
-    if (Scale{frame, factor}.picture().area() <= workingPixels) return {frame, factor};
+    if (Scale{frame, factor}.picture().area() <= parts.workingPixels) return {frame, factor};
   }
   return {frame, 48};
 }

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "agents/solver_agent.h"
-#include "edges/unmix.h"
-#include "platematte/options.h"
+#include "stream/presets.h"
 
 namespace platematte {
 
@@ -14,13 +12,9 @@ struct Settings {
   /// The least factor that brings a frame down to the preset's working size. Throws Error
   /// if the frame is too large for the preset.
   [[nodiscard]] Scale scaleFor(Size frame) const;
-  [[nodiscard]] bool published() const { return options.preset == Preset::paper; }
 
   Options options;
-  int window = 2;
-  int workingPixels = 140'000;
-  Tuning tuning;
-  EdgeEffort edges;
+  Parts parts;  ///< With the window and the tuning that the options ask for.
 };
 
 }  // namespace platematte

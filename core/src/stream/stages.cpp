@@ -1,95 +1,146 @@
 #include "stream/stages.h"
 
-#include <chrono>
+#include <utility>
 
-#include "edges/quick.h"
+#include "consensus/tiles.h"
 #include "finish/finish.h"
 #include "image/resample.h"
-#include "paper/paper.h"
 #include "plate/full_plate.h"
 
 namespace platematte {
 namespace {
 
-/// Runs one stage's work on a frame that has not failed, and times it.
-template <class Work>
-void attempt(Job& job, double StageTimes::*stage, const Work& work) {
-  if (!job.isFrame() || job.failure) return;
-  const auto start = std::chrono::steady_clock::now();
-  try {
-    work();
-  } catch (...) {
-    job.failure = std::current_exception();
+const Plane& ignoredIn(const Job& job) {
+  static const Plane kNone;
+  return job.ignored ? job.ignored->working : kNone;
+}
+
+/// Once the agents' nodes have all run: the first of their failures becomes the frame's.
+void collectAgents(Job& job, double StageTimes::*time) {
+  for (AgentResult& result : job.agents) {
+    if (!job.failure) job.failure = result.failure;
+    job.summary.stageTimes.*time += std::exchange(result.seconds, 0);
   }
-  job.summary.stageTimes.*stage +=
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
-std::vector<Member> chooseAgents(const Options& options) {
-  const Agents& wanted = options.agents;
-  std::vector<Member> agents;
-  if (wanted.matting) agents.push_back({makeMattingAgent()});
-  if (wanted.background) agents.push_back({makeBackgroundAgent()});
-  if (wanted.smoothing)
-    agents.push_back({options.denoiser == Denoiser::tv ? makeSmoothingAgent() : makeBm3dAgent()});
-  for (const WeightedAgent& own : wanted.own)
-    agents.push_back({makeGuestAgent(own.agent), static_cast<float>(own.weight)});
-  return agents;
-}
-
-Rect boundsOf(const Plane& matte, const Evidence& evidence) {
-  if (!matte) return {};
-  const Rect all = evidence.bounds();
-  const Rect inner = Region::around(matte.crop(all), 0.4F, 0).bounds();
-  return inner.empty() ? Rect{} : inner.moved(all.left, all.top);
+void takeSolution(Job& job, const FrameState& state) {
+  if (state.matte) {
+    job.matte = state.matte.copy();
+    job.pins = findPins(*state.problem, state.matte);
+  }
+  job.summary.iterations = state.iterations;
+  job.summary.residual = state.residual;
+  job.summary.stop = state.stop;
 }
 
 }  // namespace
 
-Stages::Stages(const VideoFormat& format, const Settings& settings, PlanePool& pool)
+Stages::Stages(const VideoFormat& format, const Settings& settings, PlanePool& pool,
+               std::function<void(const TraceEvent&)> trace)
     : format_(format),
       scale_(settings.scaleFor({format.width, format.height})),
       pool_(pool),
+      trace_(std::move(trace)),
+      agents_(chooseAgents(settings.options)),
       keeper_(scale_, format, pool),
-      consensus_(chooseAgents(settings.options), settings.window),
-      cutter_(scale_.full, settings.edges),
+      consensus_(agents_, settings.parts.window),
+      refiner_(settings.parts.makeRefiner(scale_.full)),
       tracker_(scale_) {}
 
+template <class Work>
+void Stages::timed(TraceEvent event, double& seconds, std::exception_ptr& failure,
+                   const Work& work) const {
+  event.start = std::chrono::steady_clock::now();
+  try {
+    work();
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  event.end = std::chrono::steady_clock::now();
+  seconds += std::chrono::duration<double>(event.end - event.start).count();
+  if (trace_) trace_(event);
+}
+
+template <class Work>
+void Stages::attempt(Job& job, const char* stage, double StageTimes::*time,
+                     const Work& work) const {
+  if (job.isLive())
+    timed({stage, -1, job.summary.tag}, job.summary.stageTimes.*time, job.failure, work);
+}
+
+template <class Work>
+void Stages::attemptForAgent(Job& job, const char* stage, std::size_t agent,
+                             const Work& work) const {
+  if (!job.isLive()) return;
+  AgentResult& result = job.agents[agent];
+  timed({stage, static_cast<int>(agent), job.summary.tag}, result.seconds, result.failure,
+        [&] { work(*agents_[agent].agent, result); });
+}
+
 void Stages::shrink(Job& job) const {
-  attempt(job, &StageTimes::shrink, [&] {
-    job.frame = platematte::shrink(job.input, scale_.factor, scale_.working(), pool_);
+  attempt(job, "shrink", &StageTimes::shrink, [&] {
+    job.agents.resize(agents_.size());
+    job.frame = std::make_shared<Colour>(
+        platematte::shrink(job.input, scale_.factor, scale_.working(), pool_));
   });
 }
 
-void Stages::repair(Job& job, const Job* taught) {
-  attempt(job, &StageTimes::plate, [&] {
+void Stages::repair(Job& job, const Job* earlier) {
+  attempt(job, "repair", &StageTimes::plate, [&] {
     const Options& options = job.settings->options;
-    if (taught != nullptr) {
-      const Lesson lesson{taught->frame, taught->repair, taught->draft, taught->evidence.bounds()};
-      keeper_.learn(lesson, taught->seconds, options);
-      if (taught->draft)
-        job.recollection.whereabouts = poolMean(taught->draft, Recollection::kBlock);
-      if (options.upkeep) palette_.learn(lesson, taught->seconds);
+    const PlateSettings wanted{job.settings->parts.repairsPlate, options.upkeep,
+                               options.absorbAfter};
+    if (earlier != nullptr) {
+      const Colour& frame = *earlier->frame;
+      const Plane& matte = earlier->draft;
+      keeper_.learn({frame, *earlier->repair, matte, earlier->bounds}, earlier->seconds, wanted);
+      if (matte) job.prior.location = poolMean(matte, SubjectPrior::kBlock);
+      if (options.upkeep)
+        palette_.learn(frame, earlier->repair->mean, matte, earlier->bounds, earlier->seconds);
     }
-    job.repair = keeper_.repair(job.frame, job.seconds, std::move(job.request), options);
-    job.recollection.palette = palette_.table();
-    job.summary.plate = job.repair.report;
+    job.repair = std::make_shared<Repair>(
+        keeper_.repair(*job.frame, job.seconds, std::move(job.request), wanted));
+    job.prior.palette = palette_.table();
+    job.previous = lastSeen_;
+    job.summary.plate = job.repair->report;
+  });
+  lastSeen_ = job.isLive() ? Observation{job.frame, job.repair} : Observation{};
+}
+
+void Stages::propose(Job& job, std::size_t agent) const {
+  attemptForAgent(job, "propose", agent, [&](const SolverAgent& own, AgentResult& result) {
+    if (!job.repair->usable) return;
+    result.proposal = own.propose({{job.frame, job.repair},
+                                   job.previous,
+                                   job.prior,
+                                   ignoredIn(job),
+                                   job.settings->parts.tuning,
+                                   job.settings->options.sensitivity,
+                                   scale_.factor,
+                                   job.summary.tag});
   });
 }
 
-void Stages::weigh(Job& job) const {
-  attempt(job, &StageTimes::evidence, [&] {
-    const Plane none;
-    const Plane& ignored = job.ignored ? job.ignored->working : none;
-    const double sensitivity = job.settings->options.sensitivity;
-    job.evidence =
-        job.settings->published()
-            ? weighAsPublished(job.frame, job.repair, ignored, job.settings->tuning, sensitivity)
-            : weighEvidence(job.frame, job.repair, job.recollection, ignored, sensitivity);
-    const Evidence& evidence = job.evidence;
-    job.layer.emplace(Scene{job.frame, job.repair.plate, evidence.estimate, evidence.cohesion,
-                            evidence.active, evidence.solid, job.settings->tuning,
-                            job.repair.noise.luma});
+void Stages::chooseTiles(Job& job) const {
+  collectAgents(job, &StageTimes::evidence);
+  attempt(job, "tiles", &StageTimes::evidence, [&] {
+    auto problem = std::make_shared<Problem>(Problem{{job.frame, job.repair},
+                                                     std::move(job.previous),
+                                                     job.settings->parts.tuning,
+                                                     job.summary.tag});
+    std::vector<float> weights;
+    for (std::size_t i = 0; i < agents_.size(); ++i) {
+      problem->proposals.push_back(std::move(job.agents[i].proposal));
+      weights.push_back(agents_[i].weight > 0 ? agents_[i].weight : 1);
+    }
+    platematte::chooseTiles(*problem, weights, ignoredIn(job));
+    job.problem = std::move(problem);
+  });
+}
+
+void Stages::prepare(Job& job, std::size_t agent) const {
+  attemptForAgent(job, "prepare", agent, [&](const SolverAgent& own, AgentResult& result) {
+    if (!job.problem->active.empty()) result.cache = own.prepare(*job.problem);
   });
 }
 
@@ -98,7 +149,10 @@ void Stages::emptyWindow(bool discard, std::vector<JobPtr>& left) {
   for (const JobPtr& job : window_) {
     job->discard = discard;
     if (failure) job->failure = failure;
-    if (!discard) attempt(*job, &StageTimes::consensus, [&] { consensus_.drainOne(); });
+    if (!discard) {
+      attempt(*job, "solve", &StageTimes::consensus,
+              [&] { takeSolution(*job, *consensus_.drainOne()); });
+    }
     failure = job->failure;
     left.push_back(job);
   }
@@ -106,21 +160,23 @@ void Stages::emptyWindow(bool discard, std::vector<JobPtr>& left) {
   consensus_.reset();
 }
 
-std::vector<JobPtr> Stages::agree(const JobPtr& job) {
+std::vector<JobPtr> Stages::solve(const JobPtr& job) {
   std::vector<JobPtr> left;
-  attempt(*job, &StageTimes::consensus, [&] {
-    Layer& layer = job->layer.value();
-    // Not sooner, or every frame in flight would hold the agents' many planes.
-    consensus_.prepare(layer);
-    const bool oldestLeft = consensus_.push({job, &layer}) != nullptr;
-    if (layer.matte) job->draft = layer.matte.copy();
+  collectAgents(*job, &StageTimes::consensus);
+  attempt(*job, "solve", &StageTimes::consensus, [&] {
+    std::vector<std::unique_ptr<AgentCache>> caches;
+    for (AgentResult& result : job->agents) caches.push_back(std::move(result.cache));
+    job->bounds = job->problem->bounds();
+    const auto oldest = consensus_.push(std::move(job->problem), std::move(caches));
+    if (const Plane& draft = consensus_.newestMatte()) job->draft = draft.copy();
+    if (oldest) takeSolution(window_.empty() ? *job : *window_.front(), *oldest);
     window_.push_back(job);
-    if (oldestLeft) {
+    if (oldest) {
       left.push_back(window_.front());
       window_.pop_front();
     }
   });
-  if (!job->isFrame() || job->failure) {
+  if (!job->isLive()) {
     // What a failure left in the solver is unknown, so the frames that were with it fail too.
     for (const JobPtr& other : window_) other->failure = job->failure;
     emptyWindow(job->discard, left);
@@ -129,64 +185,54 @@ std::vector<JobPtr> Stages::agree(const JobPtr& job) {
   return left;
 }
 
-void Stages::guide(Job& job) const {
-  if (job.discard) return;
-  attempt(job, &StageTimes::edges, [&] {
-    Layer& layer = job.layer.value();
-    layer.stillness = {};
-    job.evidence.cohesion = {};
-    job.summary.iterations = layer.iterations;
-    job.summary.residual = layer.residual;
-    job.summary.stop = layer.stop;
-    const Rect bounds = boundsOf(layer.matte, job.evidence);
-    if (job.settings->published()) job.guide.bounds = job.evidence.active.bounds();
-    if (bounds.empty() || job.settings->published()) return;
+void Stages::survey(Job& job) const {
+  attempt(job, "survey", &StageTimes::edges, [&] {
+    if (!job.matte) return;
     // Chroma subsampling and scaling reach a few pixels into the transparent part.
     const Options& options = job.settings->options;
     const int reach =
         4 + static_cast<int>(std::ceil(std::max(options.grow, 0.0) + options.feather));
-    const int surround = std::max(divideUp(reach, scale_.factor), 2);
-    job.guide = job.settings->edges.rounds == 0
-                    ? makeQuickGuide(job.frame, layer.matte, bounds, surround)
-                    : makeGuide(job.frame, job.repair, layer.matte, bounds, surround);
+    job.priors = refiner_->survey({*job.frame, *job.repair, job.matte, job.bounds, job.pins},
+                                  std::max(divideUp(reach, scale_.factor), 2));
   });
 }
 
-void Stages::cut(Job& job) {
-  if (!job.isFrame()) cutter_.forget();
+void Stages::finish(Job& job, const FullFrame& frame, const Rect& subject) {
+  const Options& options = job.settings->options;
+  adjustMatte(job.output, subject, options, pool_);
+  const bool shadows = options.shadows == Shadows::keep && !subject.empty();
+  if (shadows)
+    addShadows(job.output, scale_.factor, *job.frame, *job.repair, job.matte, options.backdrop);
+  if (job.ignored)
+    clearIgnored(job.output, shadows ? job.input.rect() : subject, job.ignored->full, pool_);
+  if (options.objects) {
+    const bool mayStart = job.repair->usable && job.summary.plate.state == PlateState::fits;
+    job.summary.objects = tracker_.update(job.matte, job.bounds, job.seconds, mayStart, options);
+  }
+  drawView(frame, options.view, job.summary.objects);
+}
+
+void Stages::refine(Job& job) {
+  if (!job.isFrame()) refiner_->forget();
   if (job.discard || (job.isFrame() && !job.settings->options.objects)) tracker_.forget();
-  attempt(job, &StageTimes::edges, [&] {
+  attempt(job, "refine", &StageTimes::edges, [&] {
     const Options& options = job.settings->options;
-    FullPlate& plate = *job.repair.full;
-    plate.meet(job.input, job.repair, scale_);
+    const Repair& repair = *job.repair;
+    repair.full->meet(job.input, repair, scale_);
     {
       const std::scoped_lock lock(plateMutex_);
-      plate_ = job.repair.full;
+      plate_ = repair.full;
     }
     if (job.discard) return;
-    const Take take{job.input, job.output, job.repair, scale_};
-    const Guide guide = std::move(job.guide);
-    const Plane& matte = job.layer.value().matte;
+    const auto readPlate = [&](const Rect& rect) {
+      return repair.full->read(rect, repair, scale_);
+    };
+    const FullFrame frame{job.input, job.output, scale_, pool_, readPlate, repair.noise};
+    const Priors priors = std::move(job.priors);
     const Backdrop backdrop = options.view == View::cutout ? options.backdrop : Backdrop::flat;
-    if (job.settings->published()) {
-      cutAsPublished(take, matte, backdrop);
-    } else {
-      cutter_.cut(take, guide, backdrop);
-    }
-
-    const Rect subject = cutter_.reachOf(guide, scale_.factor);
-    adjustMatte(job.output, subject, options, pool_);
-    const bool shadows = options.shadows == Shadows::keep && !subject.empty();
-    if (shadows) addShadows(take, job.frame, matte, options.backdrop);
-    if (job.ignored)
-      clearIgnored(job.output, shadows ? job.input.rect() : subject, job.ignored->full, pool_);
-    if (options.objects) {
-      const bool mayStart = job.repair.usable && job.repair.report.state == PlateState::fits;
-      job.summary.objects = tracker_.update(matte, guide.bounds, job.seconds, mayStart, options);
-    }
-    drawView(take, options.view, job.summary.objects);
-    if ((options.upkeep || job.repair.youth > 0) && job.repair.usable)
-      plate.learn(job.input, job.repair, matte, scale_, job.seconds);
+    finish(job, frame, refiner_->refine(frame, priors, backdrop));
+    if ((options.upkeep || repair.youth > 0) && repair.usable)
+      repair.full->learn(job.input, repair, job.matte, scale_, job.seconds);
   });
 }
 

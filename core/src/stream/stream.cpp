@@ -56,7 +56,7 @@ class Stream::Impl {
       : input_(checkedFormats(input, output)),
         output_(output),
         settings_(std::make_shared<Settings>(options)),
-        delay_(settings_->window - 1),
+        delay_(settings_->parts.window - 1),
         stages_(input, *settings_, pool_),
         graph_(stages_, options.threads, [this](const JobPtr& job) { finish(*job); }) {}
 
@@ -116,7 +116,7 @@ class Stream::Impl {
   void setOptions(const Options& options) {
     auto settings = std::make_shared<Settings>(options);
     const Options& now = settings_->options;
-    if (options.preset != now.preset || settings->window != settings_->window ||
+    if (options.preset != now.preset || settings->parts.window != settings_->parts.window ||
         options.threads != now.threads || options.agents != now.agents ||
         options.denoiser != now.denoiser) {
       throw Error(

@@ -3,11 +3,30 @@
 #include <oneapi/tbb/parallel_for.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <atomic>
+#include <numeric>
+#include <random>
+#include <vector>
+
 namespace platematte {
+namespace {
+
+std::atomic<unsigned> shuffleSeed = 0;
+
+}  // namespace
+
+void shuffleTasksForTest(unsigned seed) { shuffleSeed = seed; }
 
 void runAlone(const std::function<void()>& work) { tbb::task_arena(1).execute(work); }
 
 void detail::runInParallel(int count, const void* body, void (*call)(const void*, int)) {
+  if (count > 1 && shuffleSeed.load(std::memory_order_relaxed) != 0) {
+    std::vector<int> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    std::shuffle(order.begin(), order.end(), std::minstd_rand(shuffleSeed++));
+    for (const int i : order) call(body, i);
+    return;
+  }
   if (count <= 1 || tbb::this_task_arena::max_concurrency() == 1) {
     for (int i = 0; i < count; ++i) call(body, i);
     return;

@@ -17,6 +17,9 @@ void parallelFor(int count, const Body& body) {
                         [](const void* self, int i) { (*static_cast<const Body*>(self))(i); });
 }
 
+/// For tests: unless the seed is 0, every loop takes its tasks in a random order.
+void shuffleTasksForTest(unsigned seed);
+
 /// Does work with all its parallel loops on the calling thread, which is not one of the stream's.
 void runAlone(const std::function<void()>& work);
 

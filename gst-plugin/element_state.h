@@ -4,16 +4,16 @@
 
 #include "buffers.h"
 #include "lateness.h"
-#include "outlet.h"
+#include "output_queue.h"
 #include "properties.h"
 
 namespace platematte::gst {
 
 /// All the state of one element: it keeps a Stream in step with the caps and the properties, and
 /// feeds it. Its methods may throw; the GObject shell posts that on the bus.
-class Matter {
+class ElementState {
  public:
-  Matter(GstElement* element, GstPad* sink, GstPad* source);
+  ElementState(GstElement* element, GstPad* sink, GstPad* source);
 
   // From any thread.
   void setProperty(guint index, const GValue* value);
@@ -33,7 +33,7 @@ class Matter {
   // From the streaming thread, but for FLUSH_START.
   GstFlowReturn chain(Handle<GstBuffer> buffer);
   bool event(Handle<GstEvent> event);
-  void drain() { outlet_.drain(); }
+  void drain() { queue_.drain(); }
 
  private:
   struct Negotiated {
@@ -67,7 +67,7 @@ class Matter {
   GstPad* sink_;
   GstPad* source_;
   Reporter reporter_;
-  Outlet outlet_;
+  OutputQueue queue_;
   std::atomic<bool> captureWanted_ = false;
 
   std::mutex taskMutex_;  // held to start or stop the source pad's task, and guards active_

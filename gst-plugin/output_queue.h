@@ -22,9 +22,9 @@ struct HeldFrame {
 
 /// Holds frames and the events between them, and pushes each from the source pad's task as soon
 /// as it is ready. Pushing from the chain function would make a frame wait for the next one.
-class Outlet {
+class OutputQueue {
  public:
-  Outlet(GstElement* element, GstPad* pad, Reporter& reporter)
+  OutputQueue(GstElement* element, GstPad* pad, Reporter& reporter)
       : element_(element), pad_(pad), reporter_(reporter) {}
 
   // The rest, but for interrupt() and stop(), are for the streaming thread, or for when it is idle.
@@ -52,7 +52,7 @@ class Outlet {
   /// Waits until all that is held has been pushed.
   GstFlowReturn drain();
   /// Downstream may take frames again after having answered one with `flow`.
-  void forgive(GstFlowReturn flow);
+  void clearFlow(GstFlowReturn flow);
 
  private:
   /// One of the two is set.

@@ -1,10 +1,10 @@
-#include "edges/see_through.h"
+#include "refine/see_through.h"
 
 #include "image/filters.h"
 #include "image/resample.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "edges/see_through.cpp"
+#define HWY_TARGET_INCLUDE "refine/see_through.cpp"
 #include <hwy/foreach_target.h>
 
 #include "simd/vec-inl.h"

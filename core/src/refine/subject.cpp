@@ -1,10 +1,10 @@
-#include "edges/subject.h"
+#include "refine/subject.h"
 
 #include "image/filters.h"
 #include "image/resample.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "edges/subject.cpp"
+#define HWY_TARGET_INCLUDE "refine/subject.cpp"
 #include <hwy/foreach_target.h>
 
 #include "simd/vec-inl.h"
@@ -23,14 +23,14 @@ constexpr float kOffTheLine = 0.1F;
 constexpr float kDistinct = 900;
 /// A difference in chroma that tells subject from backdrop.
 constexpr float kOtherHue = 10;
-/// The share of its depth that a pixel loses for looking like a mix.
+/// The share of its insideness that a pixel loses for looking like a mix.
 constexpr float kMixShallows = 0.6F;
 /// The share of the measured covariance that is kept, as some of it is mixing.
 constexpr float kSpreadTrusted = 0.45F;
 
 /// Near 0 where a pixel is well explained as the colour from deep inside mixed with the backdrop.
 /// A matte made from differences is too generous, and takes in thin hair.
-Plane findPure(const Vicinity& in) {
+Plane findPure(const WorkingCrop& in) {
   const Plane deep = erode(in.core, 3);
   Planes<4> sums = halvedTerms(in.mask, [&](Offset at) {
     const Vec contrast = squaredNorm(load(in.frame, at) - load(in.plate, at));
@@ -76,7 +76,7 @@ Plane findPure(const Vicinity& in) {
   return pure;
 }
 
-void measureColour(const Vicinity& in, const Plane& pure, Guide& guide) {
+void measureColour(const WorkingCrop& in, const Plane& pure, Priors& priors) {
   constexpr float kMiddle = 100;
   Planes<10> sums = halvedTerms(in.mask, [&](Offset at) {
     const Vec3 seen = load(in.frame, at);
@@ -102,8 +102,8 @@ void measureColour(const Vicinity& in, const Plane& pure, Guide& guide) {
                                second.yb, second.yr, second.bb, second.br, second.rr};
   });
   spread(sums, 0.5F);
-  guide.subject = planesLike<3>(sums[0]);
-  guide.spread = planesLike<6>(sums[0]);
+  priors.subject = planesLike<3>(sums[0]);
+  priors.covariance = planesLike<6>(sums[0]);
   forEachVec(sums[0], [&](Offset at) {
     const Vec share = 1.0F / load(sums[0], at);
     const auto mean = [&](int i) { return load(sums[i], at) * share; };
@@ -111,30 +111,31 @@ void measureColour(const Vicinity& in, const Plane& pure, Guide& guide) {
     const Vec3 colour{centred.y + kMiddle, centred.b, centred.r};
     const Sym3 covariance =
         Sym3{mean(4), mean(5), mean(6), mean(7), mean(8), mean(9)} + outer(centred) * -1.0F;
-    store(guide.subject, at, colour);
+    store(priors.subject, at, colour);
     // Shrinking has averaged some variety away, most of it shading.
-    store(guide.spread, at,
+    store(priors.covariance, at,
           withDiagonal(covariance * kSpreadTrusted + outer(colour) * squared(0.1F), 16.0F, 1.6F));
   });
 }
 
-void measureSubjectKernel(const Vicinity& in, Guide& guide) {
+void measureSubjectKernel(const WorkingCrop& in, Priors& priors) {
   const Plane pure = findPure(in);
-  measureColour(in, pure, guide);
+  measureColour(in, pure, priors);
 
   // Deep in a subject of the backdrop's hue, a fleck of the backdrop's colour is its own.
   Plane ownFlecks = boxMean(erode(poolMean(in.core, 2), 3), 1);
   forEachVec(ownFlecks, [&](Offset at) {
-    const Vec3 apart = load(guide.subject, at) - load(in.halfPlate, at);
+    const Vec3 apart = load(priors.subject, at) - load(in.halfPlate, at);
     store(ownFlecks, at,
-          load(ownFlecks, at) * (1.0F - load(guide.through, at)) *
+          load(ownFlecks, at) * (1.0F - load(priors.through, at)) *
               ramp(square(apart.b) + square(apart.r), squared(kOtherHue), 36));
   });
   ownFlecks = doubled(ownFlecks);
   forEachVec(pure, [&](Offset at) {
-    const Vec depth = load(guide.depth, at);
-    store(guide.depth, at,
-          depth - max(depth, 0.0F) * (1.0F - load(pure, at)) * kMixShallows + load(ownFlecks, at));
+    const Vec insideness = load(priors.insideness, at);
+    store(priors.insideness, at,
+          insideness - max(insideness, 0.0F) * (1.0F - load(pure, at)) * kMixShallows +
+              load(ownFlecks, at));
   });
 }
 
@@ -146,8 +147,8 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 
 HWY_EXPORT(measureSubjectKernel);
-void measureSubject(const Vicinity& vicinity, Guide& guide) {
-  HWY_DYNAMIC_DISPATCH(measureSubjectKernel)(vicinity, guide);
+void measureSubject(const WorkingCrop& crop, Priors& priors) {
+  HWY_DYNAMIC_DISPATCH(measureSubjectKernel)(crop, priors);
 }
 
 }  // namespace platematte

@@ -2,14 +2,14 @@
 // covariance, all three have a likelihood, and the coarse matte gives their priors. The posterior
 // mean of alpha is the data term of the matting Laplacian, and its precision the weight: so where
 // subject and plate are alike in colour, the neighbours decide.
-#include "edges/unmix.h"
+#include "refine/unmix.h"
 
 #include "agents/laplacian.h"
-#include "edges/see_through.h"
 #include "image/filters.h"
+#include "refine/see_through.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "edges/unmix.cpp"
+#define HWY_TARGET_INCLUDE "refine/unmix.cpp"
 #include <hwy/foreach_target.h>
 
 #include "image/magnify-inl.h"
@@ -25,9 +25,9 @@ constexpr float kNearlySure = 0.03F;
 constexpr float kClearWidth = 8;
 constexpr float kSolidWidth = 8;
 constexpr float kMixWidth = 4;
-/// Log odds against a mix, for each unit of depth and of see-through.
-constexpr float kDepthAgainstClear = 4.5F;
-constexpr float kDepthForSolid = 2;
+/// Log odds against a mix, for each unit of insideness and of see-through.
+constexpr float kInsidenessAgainstClear = 4.5F;
+constexpr float kInsidenessForSolid = 2;
 constexpr float kThroughAgainstSolid = 4;
 constexpr float kThroughForClear = 2;
 constexpr float kClearBias = -0.5F;
@@ -44,14 +44,14 @@ constexpr float kLumaMisalignment = 0.005F;
 constexpr float kChromaMisalignment = 0.001F;
 /// Cameras keep less detail in chroma, so that it may be that of an alpha this far off.
 constexpr float kChromaBleed = 0.15F;
-/// Squared distances from the plate, in deviations, and a depth, that leave no doubt.
+/// Squared distances from the plate, in deviations, and a insideness, that leave no doubt.
 constexpr float kPlainlyClear = 9;
 constexpr float kPlainlySolid = 12;
 constexpr float kPlainlyDeep = 0.9F;
-/// Of the depth, from the second round on.
+/// From the second round on, this share of the insideness comes from the last round's alpha.
 constexpr float kLastRoundsShare = 0.8F;
-/// How far full-size texture overrules the guide.
-constexpr float kTextureOverDepth = 0.8F;
+/// How far full-size texture overrules the priors.
+constexpr float kTextureOverInsideness = 0.8F;
 constexpr float kTextureOverColour = 0.6F;
 
 /// A density with heavy tails (Student's), as neither colour model is complete.
@@ -60,25 +60,26 @@ HWY_INLINE Vec likelihood(Vec squaredDistance, Vec determinant, float width) {
   return square(square(roughInverse(base))) * roughInverseRoot(determinant) + 1e-20F;
 }
 
-/// Calls body(offset, magnifier of the guide's half-size planes) for each vector of the tile.
+/// Calls body(offset, magnifier of the priors' half-size planes) for each vector of the tile.
 template <class Body>
-HWY_INLINE void forEachGuided(const Tile& tile, const Body& body) {
+HWY_INLINE void forEachWithPriors(const Tile& tile, const Body& body) {
   const Plane& model = tile.frame[0];
-  forEachMagnified(tile.guide.shade, 2 * tile.factor, tile.inGuide, model, model.rect(), body);
+  forEachMagnified(tile.priors.shade, 2 * tile.factor, tile.inPriors, model, model.rect(), body);
 }
 
-/// Shades the backdrop, and returns the guide's depth at the tile's size.
-Plane takeInGuide(Tile& tile) {
-  Plane depth = tile.frame[0].blank();
-  forEachGuided(tile, [&](Offset at, const Magnifier& in) {
-    store(tile.backdrop, at, load(tile.backdrop, at) * in.linear(tile.guide.shade));
+/// Shades the backdrop, and returns the priors' insideness at the tile's size.
+Plane applyPriors(Tile& tile) {
+  Plane insideness = tile.frame[0].blank();
+  forEachWithPriors(tile, [&](Offset at, const Magnifier& in) {
+    store(tile.backdrop, at, load(tile.backdrop, at) * in.linear(tile.priors.shade));
   });
-  forEachMagnified(
-      tile.guide.depth, tile.factor, tile.inGuide, depth, depth.rect(),
-      [&](Offset at, const Magnifier& in) { store(depth, at, in.linear(tile.guide.depth)); });
+  forEachMagnified(tile.priors.insideness, tile.factor, tile.inPriors, insideness,
+                   insideness.rect(), [&](Offset at, const Magnifier& in) {
+                     store(insideness, at, in.linear(tile.priors.insideness));
+                   });
   for (Plane& plane : tile.backdrop) plane.extendMargins(1);
   for (Plane& plane : tile.frame) plane.extendMargins(1);
-  return depth;
+  return insideness;
 }
 
 /// The blocks with any pixel that is soft or in doubt.
@@ -91,36 +92,37 @@ Region doubtfulBlocks(const Plane& mean) {
   return Region(blocks, kRows);
 }
 
-void estimate(const Tile& tile, const Plane& depths, const Noise& noise, Plane& mean,
+void estimate(const Tile& tile, const Plane& insidenessPlane, const Noise& noise, Plane& mean,
               Plane& precision) {
-  const Guide& guide = tile.guide;
+  const Priors& priors = tile.priors;
   const float lumaNoise = noise.luma + 1.0F;
   const float chromaNoise = noise.chroma + 0.5F;
   const Offset stride = mean.stride();
-  forEachGuided(tile, [&](Offset at, const Magnifier& in) {
+  forEachWithPriors(tile, [&](Offset at, const Magnifier& in) {
     const Vec3 behind = load(tile.backdrop, at);
     const Vec3 seen = load(tile.frame, at) - behind;
-    const Vec depth = load(depths, at);
-    const Vec through = in.linear(guide.through);
+    const Vec insideness = load(insidenessPlane, at);
+    const Vec through = in.linear(priors.through);
     // A slight misalignment shows most where the plate is steep.
     const Plane& luma = tile.backdrop[0];
     const Vec slope = square(load(luma, at + 1) - load(luma, at - 1)) +
                       square(load(luma, at + stride) - load(luma, at - stride));
-    const Vec unrest = in.nearest(guide.unrest[0]) + slope * kLumaMisalignment;
-    const Vec chromaUnrest = in.nearest(guide.unrest[1]) + slope * kChromaMisalignment;
+    const Vec lumaVariance = in.nearest(priors.variance[0]) + slope * kLumaMisalignment;
+    const Vec chromaVariance = in.nearest(priors.variance[1]) + slope * kChromaMisalignment;
 
-    // Outside the subject, a pixel that is darker may be in a shadow finer than the guide knows.
-    const Vec shading = select(seen.y < 0.0F, ramp(depth, 0, -0.5F) * squared(kShadowError), 0.0F) +
-                        squared(kShadeError);
+    // Outside the subject, a pixel that is darker may be in a shadow finer than the priors know.
+    const Vec shading =
+        select(seen.y < 0.0F, ramp(insideness, 0, -0.5F) * squared(kShadowError), 0.0F) +
+        squared(kShadeError);
 
     // Most pixels are plain: like the plate outside the subject, or unlike it deep inside.
     const Vec unlike =
-        square(seen.y) * roughInverse(unrest + square(behind.y) * shading + lumaNoise) +
-        (square(seen.b) + square(seen.r)) * roughInverse(chromaUnrest + chromaNoise);
+        square(seen.y) * roughInverse(lumaVariance + square(behind.y) * shading + lumaNoise) +
+        (square(seen.b) + square(seen.r)) * roughInverse(chromaVariance + chromaNoise);
     const Vec plain =
-        select(depth > 0.0F, min(unlike - kPlainlySolid, depth - through - kPlainlyDeep),
-               min(kPlainlyClear - unlike, -0.5F - depth));
-    const Vec side = select(depth > 0.0F, 1.0F, 0.0F);
+        select(insideness > 0.0F, min(unlike - kPlainlySolid, insideness - through - kPlainlyDeep),
+               min(kPlainlyClear - unlike, -0.5F - insideness));
+    const Vec side = select(insideness > 0.0F, 1.0F, 0.0F);
     if (!any(plain < 0.0F)) {
       store(mean, at, side);
       store(precision, at, kDataWeight / kLeastVariance);
@@ -128,11 +130,11 @@ void estimate(const Tile& tile, const Plane& depths, const Noise& noise, Plane& 
     }
 
     const Vec3 towards =
-        (tile.subject[0] ? load(tile.subject, at) : in.linear(guide.subject)) - behind;
-    const auto spread = [&](int i) { return in.nearest(guide.spread[i]); };
+        (tile.subject[0] ? load(tile.subject, at) : in.linear(priors.subject)) - behind;
+    const auto spread = [&](int i) { return in.nearest(priors.covariance[i]); };
     const Sym3 ofSubject{spread(0), spread(1), spread(2), spread(3), spread(4), spread(5)};
-    const Sym3 ofBackdrop =
-        withDiagonal(outer(behind) * shading, unrest + lumaNoise, chromaUnrest + chromaNoise);
+    const Sym3 ofBackdrop = withDiagonal(outer(behind) * shading, lumaVariance + lumaNoise,
+                                         chromaVariance + chromaNoise);
     const auto withSensor = [&](const Sym3& covariance, Vec share) {
       return withDiagonal(covariance, share * (lumaNoise * 0.5F), share * (chromaNoise * 0.5F));
     };
@@ -161,9 +163,10 @@ void estimate(const Tile& tile, const Plane& depths, const Noise& noise, Plane& 
     const Vec asMix = likelihood(dot(offLine, mixed.matrix * offLine),
                                  mixed.determinant * sharpness * (1 / 8.0F), kMixWidth);
 
-    const Vec zero = asClear * exp(through * max(depth, 0.0F) * kThroughForClear -
-                                   depth * kDepthAgainstClear + kClearBias);
-    const Vec one = asSolid * exp(depth * kDepthForSolid - through * kThroughAgainstSolid);
+    const Vec zero = asClear * exp(through * max(insideness, 0.0F) * kThroughForClear -
+                                   insideness * kInsidenessAgainstClear + kClearBias);
+    const Vec one =
+        asSolid * exp(insideness * kInsidenessForSolid - through * kThroughAgainstSolid);
     const Vec share = roughInverse(zero + one + asMix);
     const Vec expected = (one + asMix * alpha) * share;
     const Vec variance = (one + asMix * (alpha * alpha + blur)) * share - expected * expected;
@@ -175,40 +178,42 @@ void estimate(const Tile& tile, const Plane& depths, const Noise& noise, Plane& 
 }
 
 /// Takes the last round's alpha round about as the prior, in place of the coarse matte.
-void relearnDepth(const Plane& alpha, Plane& depth) {
+void relearnInsideness(const Plane& alpha, Plane& insideness) {
   // The cube leaves a middling alpha with no leaning either way.
   const Plane around = boxMean(alpha, 2);
   forEachVec(alpha, [&](Offset at) {
     const Vec side = load(around, at) * 2.0F - 1.0F;
-    store(depth, at, mix(load(depth, at), side * square(side), kLastRoundsShare));
+    store(insideness, at, mix(load(insideness, at), side * square(side), kLastRoundsShare));
   });
 }
 
 /// Measures alpha from how much of the plate's full-size texture shows, and from that the
 /// subject's colour. Dense hair has no solid part to take it from.
-void lookThrough(Tile& tile, const Noise& noise, Plane& depths) {
-  Plane inside = depths.blank();
-  tile.subject = planesLike<3>(depths);
-  forEachVec(inside, [&](Offset at) { store(inside, at, ramp(load(depths, at), -0.2F, 0.2F)); });
+void lookThrough(Tile& tile, const Noise& noise, Plane& insidenessPlane) {
+  Plane inside = insidenessPlane.blank();
+  tile.subject = planesLike<3>(insidenessPlane);
+  forEachVec(inside,
+             [&](Offset at) { store(inside, at, ramp(load(insidenessPlane, at), -0.2F, 0.2F)); });
   const SeeThrough see = findSeeThrough(tile.frame, tile.backdrop, inside, noise.luma);
   const Colour frame{boxMean(tile.frame[0], 3), boxMean(tile.frame[1], 3),
                      boxMean(tile.frame[2], 3)};
   const Colour behind{boxMean(tile.backdrop[0], 3), boxMean(tile.backdrop[1], 3),
                       boxMean(tile.backdrop[2], 3)};
-  forEachGuided(tile, [&](Offset at, const Magnifier& in) {
+  forEachWithPriors(tile, [&](Offset at, const Magnifier& in) {
     const Vec transmission = min(load(see.transmission, at), 0.7F);
     const Vec through = load(see.certainty, at) * ramp(transmission, 0.05F, 0.2F);
     const Vec3 own =
         (load(frame, at) - load(behind, at) * transmission) * (1.0F / (1.0F - transmission));
     store(tile.subject, at,
-          mix(in.linear(tile.guide.subject), own,
+          mix(in.linear(tile.priors.subject), own,
               through * load(inside, at) * ramp(transmission, 0.7F, 0.5F) * kTextureOverColour));
-    const Vec depth = load(depths, at);
-    store(depths, at, depth - max(depth, 0.0F) * through * kTextureOverDepth);
+    const Vec insideness = load(insidenessPlane, at);
+    store(insidenessPlane, at,
+          insideness - max(insideness, 0.0F) * through * kTextureOverInsideness);
   });
 }
 
-void smooth(const Tile& tile, const Plane& depth, const Plane& precision, const Noise& noise,
+void smooth(const Tile& tile, const Plane& insideness, const Plane& precision, const Noise& noise,
             int steps, Plane& alpha) {
   const Region region = doubtfulBlocks(alpha);
   if (region.empty()) return;
@@ -216,7 +221,7 @@ void smooth(const Tile& tile, const Plane& depth, const Plane& precision, const 
   Plane target = alpha.blank();
   region.forEach([&](const Rect& run) {
     forEachVec(run, eta, [&](Offset at) {
-      store(eta, at, ramp(load(depth, at), 0.2F, -0.3F) * kPlateWeight);
+      store(eta, at, ramp(load(insideness, at), 0.2F, -0.3F) * kPlateWeight);
       store(target, at, load(alpha, at));
     });
   });
@@ -225,15 +230,15 @@ void smooth(const Tile& tile, const Plane& depth, const Plane& precision, const 
       .solve(precision, target, steps, 0.002F, alpha);
 }
 
-Plane unmixKernel(Tile& tile, const Noise& noise, const EdgeEffort& effort) {
-  Plane depth = takeInGuide(tile);
-  if (effort.rounds > 1) lookThrough(tile, noise, depth);
-  Plane alpha = depth.blank();
-  Plane precision = depth.blank();
+Plane unmixKernel(Tile& tile, const Noise& noise, const UnmixingEffort& effort) {
+  Plane insideness = applyPriors(tile);
+  if (effort.rounds > 1) lookThrough(tile, noise, insideness);
+  Plane alpha = insideness.blank();
+  Plane precision = insideness.blank();
   for (int round = 0; round < effort.rounds; ++round) {
-    if (round > 0) relearnDepth(alpha, depth);
-    estimate(tile, depth, noise, alpha, precision);
-    smooth(tile, depth, precision, noise, effort.laplacianSteps, alpha);
+    if (round > 0) relearnInsideness(alpha, insideness);
+    estimate(tile, insideness, noise, alpha, precision);
+    smooth(tile, insideness, precision, noise, effort.laplacianSteps, alpha);
   }
   return alpha;
 }
@@ -246,7 +251,7 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 
 HWY_EXPORT(unmixKernel);
-Plane unmix(Tile& tile, const Noise& noise, const EdgeEffort& effort) {
+Plane unmix(Tile& tile, const Noise& noise, const UnmixingEffort& effort) {
   return HWY_DYNAMIC_DISPATCH(unmixKernel)(tile, noise, effort);
 }
 

@@ -1,11 +1,12 @@
-#include "edges/quick.h"
-
+// The guided filter (He, Sun and Tang 2010) fits alpha ≈ slope · colour + offset in small windows
+// of the coarse matte, and applies those lines to the full-size colours.
 #include "image/filters.h"
 #include "image/raster.h"
 #include "image/resample.h"
+#include "refine/tiled_refiner.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "edges/quick.cpp"
+#define HWY_TARGET_INCLUDE "refine/guided_filter.cpp"
 #include <hwy/foreach_target.h>
 
 #include "image/magnify-inl.h"
@@ -44,42 +45,41 @@ Planes<4> fitLine(const Colour& frame, const Plane& mask) {
   return products;
 }
 
-Guide makeQuickGuideKernel(const Colour& frame, const Plane& matte, const Rect& matteBounds,
-                           int surround) {
-  Guide guide;
-  guide.bounds = guideBounds(matte, matteBounds, surround + 2);
-  const Plane mask = maskOf(matte, guide.bounds);
-  guide.line = fitLine(cropOf(frame, guide.bounds), mask);
+Priors surveyLines(const CoarseMatte& coarse, int surround) {
+  Priors priors = emptyPriors(coarse, surround + 2);
+  if (priors.bounds.empty()) return priors;
+  const Plane mask = maskOf(coarse.matte, priors.bounds);
+  priors.line = fitLine(cropOf(coarse.frame, priors.bounds), mask);
   const Plane around = soften(dilate(mask, surround));
-  guide.surround = poolMean(around, 2);
-  guide.doubt = erode(mask, 1);
-  guide.depth = mask.blank();
+  priors.surround = poolMean(around, 2);
+  priors.doubt = erode(mask, 1);
+  priors.insideness = mask.blank();
   forEachVec(mask, [&](Offset at) {
-    store(guide.depth, at, load(mask, at) * 2.0F - 1.0F);
-    store(guide.doubt, at, load(around, at) - load(guide.doubt, at) - 0.2F);
+    store(priors.insideness, at, load(mask, at) * 2.0F - 1.0F);
+    store(priors.doubt, at, load(around, at) - load(priors.doubt, at) - 0.2F);
   });
-  return guide;
+  return priors;
 }
 
-Plane followLineKernel(const Tile& tile) {
+Plane followLine(const Tile& tile) {
   Plane alpha = tile.frame[0].blank();
-  const Planes<4>& line = tile.guide.line;
+  const Planes<4>& line = tile.priors.line;
   const auto follow = [&](Offset at, const Magnifier& in) {
     const Vec3 slope{in.linear(line[0]), in.linear(line[1]), in.linear(line[2])};
     const Vec answer = dot(slope, load(tile.frame, at)) + in.linear(line[3]);
     store(alpha, at, ramp(answer, kClearBelow, kSolidAbove));
   };
-  forEachMagnified(line[0], tile.factor, tile.inGuide, alpha, alpha.rect(), follow);
+  forEachMagnified(line[0], tile.factor, tile.inPriors, alpha, alpha.rect(), follow);
   return alpha;
 }
 
-void fadeBackdropKernel(const Tile& tile, const Plane& alpha, Colour& colour) {
+void fadeBackdrop(const Tile& tile, const Plane& alpha, Colour& colour) {
   const auto fade = [&](Offset at, const Magnifier& in) {
     const Vec3 seen = load(colour, at);
-    const Vec3 faded = mix(Vec3{kFlatLuma, 0.0F, 0.0F}, seen, in.linear(tile.guide.surround));
+    const Vec3 faded = mix(Vec3{kFlatLuma, 0.0F, 0.0F}, seen, in.linear(tile.priors.surround));
     store(colour, at, select(load(alpha, at) > 0.0F, seen, faded));
   };
-  forEachMagnified(tile.guide.surround, 2 * tile.factor, tile.inGuide, alpha, alpha.rect(), fade);
+  forEachMagnified(tile.priors.surround, 2 * tile.factor, tile.inPriors, alpha, alpha.rect(), fade);
 }
 
 }  // namespace
@@ -89,18 +89,35 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace platematte {
 
-HWY_EXPORT(makeQuickGuideKernel);
-Guide makeQuickGuide(const Colour& frame, const Plane& matte, const Rect& matteBounds,
-                     int surround) {
-  return HWY_DYNAMIC_DISPATCH(makeQuickGuideKernel)(frame, matte, matteBounds, surround);
-}
+namespace {
 
-HWY_EXPORT(followLineKernel);
-Plane followLine(const Tile& tile) { return HWY_DYNAMIC_DISPATCH(followLineKernel)(tile); }
+HWY_EXPORT(surveyLines);
+HWY_EXPORT(followLine);
+HWY_EXPORT(fadeBackdrop);
 
-HWY_EXPORT(fadeBackdropKernel);
-void fadeBackdrop(const Tile& tile, const Plane& alpha, Colour& colour) {
-  HWY_DYNAMIC_DISPATCH(fadeBackdropKernel)(tile, alpha, colour);
+class GuidedFilterRefiner : public TiledRefiner {
+ public:
+  explicit GuidedFilterRefiner(Size frame) : TiledRefiner(frame, 32, 0) {}
+
+  [[nodiscard]] Priors survey(const CoarseMatte& coarse, int surround) const override {
+    return HWY_DYNAMIC_DISPATCH(surveyLines)(coarse, surround);
+  }
+
+ private:
+  Plane solveAlpha(const FullFrame& /*frame*/, Point /*place*/, const Rect& /*rect*/,
+                   Tile& tile) override {
+    return HWY_DYNAMIC_DISPATCH(followLine)(tile);
+  }
+
+  void flatten(const Tile& tile, Plane& alpha, Colour& colour) const override {
+    HWY_DYNAMIC_DISPATCH(fadeBackdrop)(tile, alpha, colour);
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Refiner> makeGuidedFilterRefiner(Size frame) {
+  return std::make_unique<GuidedFilterRefiner>(frame);
 }
 
 }  // namespace platematte

@@ -1,4 +1,4 @@
-#include "matter.h"
+#include "element_state.h"
 
 #include <utility>
 
@@ -25,30 +25,32 @@ Options checked(const Settings& settings) {
 
 }  // namespace
 
-Matter::Matter(GstElement* element, GstPad* sink, GstPad* source)
+ElementState::ElementState(GstElement* element, GstPad* sink, GstPad* source)
     : element_(element),
       sink_(sink),
       source_(source),
       reporter_(element),
-      outlet_(element, source, reporter_),
+      queue_(element, source, reporter_),
       frameDuration_(kUsualDuration),
       lateness_(element, sink) {}
 
-void Matter::setProperty(guint index, const GValue* value) {
+void ElementState::setProperty(guint index, const GValue* value) {
   const std::scoped_lock lock(mutex_);
   const std::uint64_t plateBefore = settings_.plate.version;
   setSetting(settings_, index, value);
   if (settings_.plate.version != plateBefore) captureWanted_ = false;
 }
 
-void Matter::getProperty(guint index, GValue* value) const { getSetting(settings(), index, value); }
+void ElementState::getProperty(guint index, GValue* value) const {
+  getSetting(settings(), index, value);
+}
 
-Settings Matter::settings() const {
+Settings ElementState::settings() const {
   const std::scoped_lock lock(mutex_);
   return settings_;
 }
 
-bool Matter::savePlate(const std::string& path) const {
+bool ElementState::savePlate(const std::string& path) const {
   std::unique_lock lock(mutex_);
   const std::shared_ptr<const Stream> stream = stream_;
   lock.unlock();
@@ -64,18 +66,18 @@ bool Matter::savePlate(const std::string& path) const {
   }
 }
 
-int Matter::capacity() const {
+int ElementState::capacity() const {
   const std::scoped_lock lock(mutex_);
   return stream_ ? stream_->capacity() : settings_.options.delay() + 4;
 }
 
-std::pair<GstClockTime, GstClockTime> Matter::latency() const {
+std::pair<GstClockTime, GstClockTime> ElementState::latency() const {
   const int held = capacity();
   const std::scoped_lock lock(mutex_);
   return {settings_.options.delay() * frameDuration_, held * frameDuration_};
 }
 
-void Matter::updateLatency(GstClockTime frameDuration) {
+void ElementState::updateLatency(GstClockTime frameDuration) {
   std::unique_lock lock(mutex_);
   frameDuration_ = frameDuration;
   const GstClockTime delay = settings_.options.delay() * frameDuration;
@@ -84,7 +86,7 @@ void Matter::updateLatency(GstClockTime frameDuration) {
   gst_element_post_message(element_, gst_message_new_latency(GST_OBJECT(element_)));
 }
 
-bool Matter::load(const FileSetting& setting, const std::string& what, Loaded& loaded) {
+bool ElementState::load(const FileSetting& setting, const std::string& what, Loaded& loaded) {
   if (loaded.version == setting.version) return false;
   try {
     loaded = {setting.version,
@@ -98,7 +100,7 @@ bool Matter::load(const FileSetting& setting, const std::string& what, Loaded& l
   return true;
 }
 
-void Matter::open() {
+void ElementState::open() {
   // So that a mistake shows at once, and not when a camera first sends a frame.
   const Settings now = settings();
   checked(now);
@@ -107,9 +109,9 @@ void Matter::open() {
   reporter_.reset();
 }
 
-void Matter::close() {
-  outlet_.discard();
-  outlet_.setStream(nullptr);
+void ElementState::close() {
+  queue_.discard();
+  queue_.setStream(nullptr);
   std::shared_ptr<Stream> stream;
   {
     const std::scoped_lock lock(mutex_);
@@ -126,16 +128,16 @@ void Matter::close() {
   ignoreMask_ = {};
 }
 
-bool Matter::activate(bool active) {
+bool ElementState::activate(bool active) {
   const std::scoped_lock lock(taskMutex_);
   active_ = active;
-  if (active) return outlet_.start();
-  outlet_.interrupt();
-  outlet_.stop();
+  if (active) return queue_.start();
+  queue_.interrupt();
+  queue_.stop();
   return true;
 }
 
-bool Matter::negotiate(Handle<GstCaps> inputCaps) {
+bool ElementState::negotiate(Handle<GstCaps> inputCaps) {
   Negotiated next;
   if (gst_video_info_from_caps(&next.input, inputCaps.get()) == FALSE) return false;
   if (next.input.interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE)
@@ -157,26 +159,26 @@ bool Matter::negotiate(Handle<GstCaps> inputCaps) {
                                : kUsualDuration);
   // If a flush gets in the way, the next buffer tries again.
   if (gst_pad_push_event(source_, gst_event_new_caps(outputCaps.get())) == FALSE ||
-      outlet_.flushing())
+      queue_.flushing())
     gst_pad_mark_reconfigure(source_);
-  outlet_.forgive(GST_FLOW_NOT_NEGOTIATED);
+  queue_.clearFlow(GST_FLOW_NOT_NEGOTIATED);
   return true;
 }
 
-bool Matter::renegotiateIfAsked() {
+bool ElementState::renegotiateIfAsked() {
   if (gst_pad_check_reconfigure(source_) == FALSE) return true;
   const Handle<GstCaps> current(gst_pad_get_current_caps(source_));
   if (current && gst_caps_is_equal(current.get(), negotiated_.outputCaps.get()) != FALSE &&
       gst_pad_peer_query_accept_caps(source_, current.get()) != FALSE)
     return true;
-  if (outlet_.drain() != GST_FLOW_FLUSHING &&
+  if (queue_.drain() != GST_FLOW_FLUSHING &&
       negotiate(Handle<GstCaps>(gst_caps_ref(negotiated_.inputCaps.get()))))
     return true;
   gst_pad_mark_reconfigure(source_);
   return false;
 }
 
-void Matter::rebuildStream(const Options& options) {
+void ElementState::rebuildStream(const Options& options) {
   const VideoFormat input = formatOf(negotiated_.input);
   // What was learned carries over, unless the given plate would be sharper at the new size, or is
   // set aside at present and would be lost for good.
@@ -190,19 +192,19 @@ void Matter::rebuildStream(const Options& options) {
     stream->setPlate(plate_.picture->image());
   }
   if (ignoreMask_.picture) stream->setIgnoreMask(ignoreMask_.picture->image());
-  outlet_.setStream(stream);
+  queue_.setStream(stream);
   streamFormat_ = input;
   formatChanged_ = false;
   const std::scoped_lock lock(mutex_);
   stream_.swap(stream);
 }
 
-bool Matter::applySettings() {
+bool ElementState::applySettings() {
   const Settings now = settings();
   if (appliedVersion_ == now.version && !formatChanged_) return true;
   const Options options = checked(now);
   if (!stream_ || formatChanged_ || needsNewStream(applied_, options)) {
-    if (outlet_.drain() == GST_FLOW_FLUSHING) return false;
+    if (queue_.drain() == GST_FLOW_FLUSHING) return false;
     rebuildStream(options);
     updateLatency(frameDuration_);
   } else {
@@ -229,17 +231,17 @@ bool Matter::applySettings() {
   return true;
 }
 
-GstFlowReturn Matter::chain(Handle<GstBuffer> buffer) {
+GstFlowReturn ElementState::chain(Handle<GstBuffer> buffer) {
   if (!sendDeferred() || !deferred_.empty() || !negotiated_.pool || !renegotiateIfAsked())
-    return outlet_.flushing() ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
+    return queue_.flushing() ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
   if (!applySettings()) return GST_FLOW_FLUSHING;
   // A source whose frames are all late, through no fault of ours, still gets as many done as can
   // be.
-  if (Handle<GstMessage> late = qos_ && outlet_.busy() ? lateness_.check(buffer.get()) : nullptr) {
+  if (Handle<GstMessage> late = qos_ && queue_.busy() ? lateness_.check(buffer.get()) : nullptr) {
     reporter_.drop(std::move(late));
     return GST_FLOW_OK;
   }
-  if (const GstFlowReturn flow = outlet_.waitForRoom();
+  if (const GstFlowReturn flow = queue_.waitForRoom();
       flow != GST_FLOW_OK && flow != GST_FLOW_NOT_LINKED)
     return flow;
   if (captureWanted_.exchange(false)) {
@@ -260,30 +262,30 @@ GstFlowReturn Matter::chain(Handle<GstBuffer> buffer) {
   if (GST_BUFFER_PTS_IS_VALID(buffer.get()))
     seconds = static_cast<double>(GST_BUFFER_PTS(buffer.get())) / GST_SECOND;
   buffer = safeToHold(std::move(buffer), stream_->capacity());
-  return outlet_.feed(
+  return queue_.feed(
       std::make_unique<HeldFrame>(negotiated_.input, buffer.get(), negotiated_.output,
                                   negotiated_.pool->outputFor(buffer.get())),
       seconds);
 }
 
-bool Matter::event(Handle<GstEvent> event) {
+bool ElementState::event(Handle<GstEvent> event) {
   const auto forward = [&] {
     return gst_pad_event_default(sink_, GST_OBJECT(element_), event.release()) != FALSE;
   };
   switch (GST_EVENT_TYPE(event.get())) {
     case GST_EVENT_FLUSH_START: {
-      outlet_.interrupt();
+      queue_.interrupt();
       const bool sent = forward();
       gst_pad_pause_task(source_);
       return sent;
     }
     case GST_EVENT_FLUSH_STOP: {
       // It may come without a FLUSH_START.
-      outlet_.interrupt();
+      queue_.interrupt();
       gst_pad_pause_task(source_);
       const bool sent = forward();
       const std::scoped_lock lock(taskMutex_);
-      return active_ && outlet_.start() && sent;
+      return active_ && queue_.start() && sent;
     }
     default:
       break;
@@ -292,14 +294,14 @@ bool Matter::event(Handle<GstEvent> event) {
   return sendDeferred() && serializedEvent(std::move(event));
 }
 
-bool Matter::sendDeferred() {
+bool ElementState::sendDeferred() {
   bool taken = true;
   for (Handle<GstEvent>& event : std::exchange(deferred_, {}))
     taken = serializedEvent(std::move(event)) && taken;
   return taken;
 }
 
-bool Matter::serializedEvent(Handle<GstEvent> event) {
+bool ElementState::serializedEvent(Handle<GstEvent> event) {
   const auto forward = [&] {
     return gst_pad_push_event(source_, gst_event_ref(event.get())) != FALSE;
   };
@@ -311,13 +313,13 @@ bool Matter::serializedEvent(Handle<GstEvent> event) {
       gst_event_parse_caps(event.get(), &caps);
       const bool same = deferred_.empty() && negotiated_.inputCaps &&
                         gst_caps_is_equal(caps, negotiated_.inputCaps.get()) != FALSE;
-      taken = same || (outlet_.drain() != GST_FLOW_FLUSHING &&
+      taken = same || (queue_.drain() != GST_FLOW_FLUSHING &&
                        negotiate(Handle<GstCaps>(gst_caps_ref(caps))));
       break;
     }
     case GST_EVENT_EOS: {
       // Upstream will never hear of a failure among the last frames, so it is reported here.
-      const GstFlowReturn flow = outlet_.drain();
+      const GstFlowReturn flow = queue_.drain();
       if (flow == GST_FLOW_NOT_LINKED || flow == GST_FLOW_NOT_NEGOTIATED)
         GST_ELEMENT_FLOW_ERROR(element_, flow);
       return forward();
@@ -327,14 +329,14 @@ bool Matter::serializedEvent(Handle<GstEvent> event) {
     case GST_EVENT_SEGMENT_DONE:
     case GST_EVENT_STREAM_GROUP_DONE:
     case GST_EVENT_GAP:
-      taken = outlet_.drain() != GST_FLOW_FLUSHING && forward();
-      outlet_.forgive(GST_FLOW_EOS);
+      taken = queue_.drain() != GST_FLOW_FLUSHING && forward();
+      queue_.clearFlow(GST_FLOW_EOS);
       lateness_.reset();
       break;
     default:
-      taken = outlet_.send(Handle<GstEvent>(gst_event_ref(event.get())));
+      taken = queue_.send(Handle<GstEvent>(gst_event_ref(event.get())));
   }
-  if (taken || !outlet_.flushing()) return taken;
+  if (taken || !queue_.flushing()) return taken;
   // To refuse it because of a flush or a shutdown would be an error upstream.
   if (has(event, GST_EVENT_TYPE_STICKY) && type != GST_EVENT_SEGMENT &&
       type != GST_EVENT_STREAM_GROUP_DONE)

@@ -1,4 +1,4 @@
-#include "outlet.h"
+#include "output_queue.h"
 
 namespace platematte::gst {
 
@@ -8,26 +8,26 @@ HeldFrame::HeldFrame(const GstVideoInfo& inputInfo, GstBuffer* inputBuffer,
       input(inputInfo, inputBuffer, GST_MAP_READ),
       output(outputInfo, buffer.get(), GST_MAP_READWRITE) {}
 
-bool Outlet::start() {
+bool OutputQueue::start() {
   discard();
   {
     const std::scoped_lock lock(mutex_);
     flushing_ = false;
     flow_ = GST_FLOW_OK;
   }
-  const auto loop = [](gpointer self) { static_cast<Outlet*>(self)->pushNext(); };
+  const auto loop = [](gpointer self) { static_cast<OutputQueue*>(self)->pushNext(); };
   return gst_pad_start_task(pad_, loop, this, nullptr) != FALSE;
 }
 
-void Outlet::interrupt() {
+void OutputQueue::interrupt() {
   const std::scoped_lock lock(mutex_);
   flushing_ = true;
   changed_.notify_all();
 }
 
-void Outlet::stop() { gst_pad_stop_task(pad_); }
+void OutputQueue::stop() { gst_pad_stop_task(pad_); }
 
-void Outlet::discard() {
+void OutputQueue::discard() {
   if (stream_) stream_->flush();
   std::deque<Item> dropped;
   {
@@ -42,12 +42,12 @@ void Outlet::discard() {
   }
 }
 
-void Outlet::setStream(std::shared_ptr<Stream> stream) {
+void OutputQueue::setStream(std::shared_ptr<Stream> stream) {
   const std::scoped_lock lock(mutex_);
   stream_.swap(stream);
 }
 
-bool Outlet::flushing() {
+bool OutputQueue::flushing() {
   // A pad that is being deactivated says so before we are told.
   GST_OBJECT_LOCK(pad_);
   const bool padIsFlushing = GST_PAD_IS_FLUSHING(pad_);
@@ -57,18 +57,18 @@ bool Outlet::flushing() {
   return status() == GST_FLOW_FLUSHING;
 }
 
-bool Outlet::busy() {
+bool OutputQueue::busy() {
   const std::scoped_lock lock(mutex_);
   return frames_ - waiting_ >= 2;
 }
 
-GstFlowReturn Outlet::waitForRoom() {
+GstFlowReturn OutputQueue::waitForRoom() {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return flushing_ || frames_ < stream_->capacity(); });
   return status();
 }
 
-GstFlowReturn Outlet::feed(std::unique_ptr<HeldFrame> frame, std::optional<double> seconds) {
+GstFlowReturn OutputQueue::feed(std::unique_ptr<HeldFrame> frame, std::optional<double> seconds) {
   const std::scoped_lock lock(mutex_);
   // The frame has its place before the stream borrows it, as that cannot be undone.
   const HeldFrame& held = *items_.emplace_back(Item{std::move(frame), nullptr}).frame;
@@ -85,7 +85,7 @@ GstFlowReturn Outlet::feed(std::unique_ptr<HeldFrame> frame, std::optional<doubl
   return status();
 }
 
-bool Outlet::send(Handle<GstEvent> event) {
+bool OutputQueue::send(Handle<GstEvent> event) {
   std::unique_lock lock(mutex_);
   if (items_.empty() && !pushing_) {
     lock.unlock();
@@ -96,7 +96,7 @@ bool Outlet::send(Handle<GstEvent> event) {
   return true;
 }
 
-GstFlowReturn Outlet::drain() {
+GstFlowReturn OutputQueue::drain() {
   std::unique_lock lock(mutex_);
   if (stream_ && !flushing_) stream_->drain();
   waiting_ = 0;
@@ -105,12 +105,12 @@ GstFlowReturn Outlet::drain() {
   return status();
 }
 
-void Outlet::forgive(GstFlowReturn flow) {
+void OutputQueue::clearFlow(GstFlowReturn flow) {
   const std::scoped_lock lock(mutex_);
   if (flow_ == flow) flow_ = GST_FLOW_OK;
 }
 
-void Outlet::pushNext() {
+void OutputQueue::pushNext() {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] {
     return flushing_ || (!items_.empty() && (items_.front().event || frames_ > waiting_));
@@ -140,7 +140,7 @@ void Outlet::pushNext() {
   changed_.notify_all();
 }
 
-GstFlowReturn Outlet::pushFrame(Stream& stream, std::unique_ptr<HeldFrame> frame) {
+GstFlowReturn OutputQueue::pushFrame(Stream& stream, std::unique_ptr<HeldFrame> frame) {
   const auto fetched = [&] {
     const std::scoped_lock lock(mutex_);
     --frames_;

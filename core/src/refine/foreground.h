@@ -1,6 +1,6 @@
 #pragma once
 
-#include "edges/unmix.h"
+#include "refine/tile.h"
 
 namespace platematte {
 
@@ -12,10 +12,10 @@ struct TileMemory {
 
 /// Averages alpha with the last frame's where the picture has not changed, and remembers it. Then
 /// makes nearly clear pixels exactly clear, and nearly solid ones exactly solid.
-void settle(const Plane& luma, float noise, Plane& alpha, TileMemory& memory);
+void stabilise(const Plane& luma, float noise, Plane& alpha, TileMemory& memory);
 
 /// Turns the frame's colours into the straight ones to output. Solid pixels stay, soft ones get
 /// the subject's own colour, and clear ones that of the subject nearby, fading to flat grey.
-void paint(const Tile& tile, Plane& alpha, Colour& colour);
+void estimateForeground(const Tile& tile, Plane& alpha, Colour& colour);
 
 }  // namespace platematte

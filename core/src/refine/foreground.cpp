@@ -1,9 +1,9 @@
-#include "edges/paint.h"
+#include "refine/foreground.h"
 
 #include "image/raster.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "edges/paint.cpp"
+#define HWY_TARGET_INCLUDE "refine/foreground.cpp"
 #include <hwy/foreach_target.h>
 
 #include "image/magnify-inl.h"
@@ -23,7 +23,7 @@ HWY_INLINE Vec snapped(Vec alpha) {
       max(min(alpha, (alpha - kClearBelow) * 2.0F), 1.0F - (1 - kSolidWithin - alpha) * 2.0F));
 }
 
-void settleKernel(const Plane& luma, float noise, Plane& alpha, TileMemory& memory) {
+void stabiliseKernel(const Plane& luma, float noise, Plane& alpha, TileMemory& memory) {
   if (!memory.luma) memory = {luma.crop(luma.rect()), alpha.crop(alpha.rect())};
   Plane change = luma.blank();
   forEachVec(luma.rect(), luma, [&](Offset at) {
@@ -46,25 +46,26 @@ void settleKernel(const Plane& luma, float noise, Plane& alpha, TileMemory& memo
   });
 }
 
-void paintKernel(const Tile& tile, Plane& alphas, Colour& colour) {
-  const Guide& guide = tile.guide;
+void estimateForegroundKernel(const Tile& tile, Plane& alphas, Colour& colour) {
+  const Priors& priors = tile.priors;
   alphas.extendMargins(1);
-  const auto paintAt = [&](Offset at, const Magnifier& in) {
+  const auto estimateForegroundAt = [&](Offset at, const Magnifier& in) {
     const Vec alpha = load(alphas, at);
     // Half a step of 8-bit alpha: whatever is written as opaque is untouched.
     constexpr float kOpaque = 0.998F;
     if (!any(alpha < kOpaque)) return;
     const Vec3 flat{kFlatLuma, 0.0F, 0.0F};
-    const Vec shown = select(windowSum(alphas, at) > 0.0F, 1.0F, in.linear(guide.surround));
+    const Vec shown = select(windowSum(alphas, at) > 0.0F, 1.0F, in.linear(priors.surround));
     if (!any(shown > 0.0F)) return store(colour, at, flat);
     // Least squares between the compositing equation and the subject's colour nearby.
     const Vec doubt = (1.0F - alpha) * 0.05F + 1e-6F;
     const Vec3 own = (load(tile.frame, at) - load(tile.backdrop, at) * (1.0F - alpha)) * alpha;
-    const Vec3 nearby = tile.subject[0] ? load(tile.subject, at) : in.linear(guide.subject);
+    const Vec3 nearby = tile.subject[0] ? load(tile.subject, at) : in.linear(priors.subject);
     const Vec3 subject = (own + nearby * doubt) * (1.0F / (alpha * alpha + doubt));
     store(colour, at, select(alpha < kOpaque, mix(flat, subject, shown), load(colour, at)));
   };
-  forEachMagnified(guide.surround, 2 * tile.factor, tile.inGuide, alphas, alphas.rect(), paintAt);
+  forEachMagnified(priors.surround, 2 * tile.factor, tile.inPriors, alphas, alphas.rect(),
+                   estimateForegroundAt);
 }
 
 }  // namespace
@@ -74,14 +75,14 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace platematte {
 
-HWY_EXPORT(settleKernel);
-void settle(const Plane& luma, float noise, Plane& alpha, TileMemory& memory) {
-  HWY_DYNAMIC_DISPATCH(settleKernel)(luma, noise, alpha, memory);
+HWY_EXPORT(stabiliseKernel);
+void stabilise(const Plane& luma, float noise, Plane& alpha, TileMemory& memory) {
+  HWY_DYNAMIC_DISPATCH(stabiliseKernel)(luma, noise, alpha, memory);
 }
 
-HWY_EXPORT(paintKernel);
-void paint(const Tile& tile, Plane& alpha, Colour& colour) {
-  HWY_DYNAMIC_DISPATCH(paintKernel)(tile, alpha, colour);
+HWY_EXPORT(estimateForegroundKernel);
+void estimateForeground(const Tile& tile, Plane& alpha, Colour& colour) {
+  HWY_DYNAMIC_DISPATCH(estimateForegroundKernel)(tile, alpha, colour);
 }
 
 }  // namespace platematte

@@ -1,0 +1,45 @@
+#pragma once
+
+namespace platematte {
+
+/// The solver's constants. docs/method.md says what each does.
+struct Tuning {
+  float lambda1 = 30;
+  float eta = 1;
+  float epsilon = 25;
+  float kappa = 30;
+  float theta = 0.8F;
+  float leastConfidence = 0.05F;
+  float mattingSteps = 1;
+  float mattingTolerance = 1e-6F;
+
+  float lambda2 = 2;
+  float gamma = 0.8F;
+
+  float lambda3 = 0.45F;
+  float betaX = 1;
+  float betaY = 1;
+  float betaT = 0.25F;
+  float smoothingSteps = 3;
+  float bm3dSigma = 0.3F;
+
+  float rho = 0.5F;
+  float iterations = 4;
+  float tolerance = 0.004F;
+  float warmStart = 1;
+
+  // The paper's r0.
+  float sigmaDelta = 10;
+  float hs = 5;
+  float hr = 5;
+  float tauA = 0.01F;
+  float tauTheta = 0.02F;
+  float floodTolerance = 20;
+
+  /// Our departures from the paper's solver: only tiles in doubt are solved, the plate's layer is
+  /// shaded and fades inside the subject, and the total variation is cheap across new edges and
+  /// where the picture has changed.
+  bool adaptive = true;
+};
+
+}  // namespace platematte

@@ -1,0 +1,58 @@
+#include "stream/presets.h"
+
+#include "evidence/evidence.h"
+#include "paper/paper.h"
+
+namespace platematte {
+namespace {
+
+std::unique_ptr<Refiner> unmixOnce(Size frame) { return makeUnmixingRefiner(frame, {}); }
+
+std::unique_ptr<Refiner> unmixThoroughly(Size frame) {
+  return makeUnmixingRefiner(frame, {.rounds = 5, .laplacianSteps = 12, .tile = 56, .halo = 4});
+}
+
+constexpr Tuning kFast{.iterations = 2};
+/// With more iterations, less smoothing is as clean, and it leaves narrow gaps open.
+constexpr Tuning kBest{.lambda3 = 1.5F, .iterations = 16};
+/// docs/paper.md gives the reason for each value that the paper does not.
+constexpr Tuning kAsPublished{.lambda1 = 10,
+                              .leastConfidence = 0,
+                              .mattingSteps = 500,
+                              .mattingTolerance = 1e-4F,
+                              .gamma = 0.05F,
+                              .lambda3 = 4,
+                              .smoothingSteps = 20,
+                              .iterations = 60,
+                              .tolerance = 0.001F,
+                              .warmStart = 0,
+                              .adaptive = false};
+
+/// In the order of Preset's enumerators.
+constexpr std::array<Parts, 4> kPresets{{
+    {1, 80'000, true, true, weighEvidence, makeGuidedFilterRefiner, kFast},
+    {2, 140'000, true, true, weighEvidence, unmixOnce, {}},
+    {4, 140'000, true, true, weighEvidence, unmixThoroughly, kBest},
+    {1, kMaxPaperPixels, false, false, weighAsPublished, makePublishedRefiner, kAsPublished},
+}};
+
+}  // namespace
+
+const Parts& partsOf(Preset preset) { return kPresets.at(static_cast<std::size_t>(preset)); }
+
+std::vector<Participant> chooseAgents(const Options& options) {
+  const Agents& wanted = options.agents;
+  const Parts& parts = partsOf(options.preset);
+  std::vector<Participant> agents;
+  if (wanted.matting) agents.push_back({makeMattingAgent()});
+  if (wanted.background) agents.push_back({makeBackgroundAgent(parts.estimator)});
+  if (wanted.smoothing)
+    agents.push_back({options.denoiser == Denoiser::tv ? makeSmoothingAgent() : makeBm3dAgent()});
+  for (const WeightedAgent& own : wanted.own)
+    agents.push_back({makeOwnAgent(own.agent), static_cast<float>(own.weight)});
+  // The others only improve a matte, so r0 is still needed to start from.
+  if (!wanted.background) agents.push_back({makeBackgroundAgent(parts.estimator), 0});
+  return agents;
+}
+
+}  // namespace platematte
