@@ -26,6 +26,15 @@ else
 endif
 
 subdir('core')
+if not get_option('plugin')
+  if get_option('tests').enabled()
+    media_dep = disabler()
+    gtest = dependency('gmock_main', include_type: 'system')
+    subdir('scene')
+    subdir('tests')
+  endif
+  subdir_done()
+endif
 subdir('gst-plugin')
 if get_option('program')
   subdir('cli')

@@ -1,12 +1,18 @@
+# Vectors of unknown size cannot be members, and the other two add nothing for floats.
+disabled_targets = 'HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3|HWY_AVX3_DL'
+if get_option('b_sanitize') != 'none'
+  # Sanitised code is slow to compile and to run, and a kernel's text is the same for every target.
+  disabled_targets += '|HWY_SSE4|HWY_AVX3'
+endif
+highway_args = [
+  # Keep the one-lane target, which is the kernels' plain reference, on every platform.
+  '-DHWY_COMPILE_ALL_ATTAINABLE',
+  '-DHWY_BROKEN_EMU128=1',
+  '-DHWY_DISABLED_TARGETS=(@0@)'.format(disabled_targets),
+]
 highway = declare_dependency(
   dependencies: dependency('libhwy', version: '>= 1.0.3', include_type: 'system'),
-  compile_args: [
-    # Keep the one-lane target, which is the kernels' plain reference, on every platform.
-    '-DHWY_COMPILE_ALL_ATTAINABLE',
-    '-DHWY_BROKEN_EMU128=1',
-    # Vectors of unknown size cannot be members, and the other two add nothing for floats.
-    '-DHWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3|HWY_AVX3_DL)',
-  ],
+  compile_args: highway_args,
 )
 eigen = dependency('eigen3', include_type: 'system')
 core_dependencies = [highway, eigen, dependency('tbb', version: '>= 2021.5'), dependency('threads')]

@@ -21,6 +21,9 @@ core_tests = executable(
   override_options: quick_build,
 )
 test('core', core_tests, protocol: 'gtest', timeout: 1200)
+if not get_option('plugin')
+  subdir_done()
+endif
 
 metrics_tests = executable(
   'metrics-tests',
@@ -30,13 +33,13 @@ metrics_tests = executable(
 )
 test('metrics', metrics_tests, protocol: 'gtest')
 
-test_env = environment({
+test_env = {
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst-plugin',
   'G_DEBUG': 'fatal-criticals',
   'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
   'PLATEMATTE_BUILD': meson.project_build_root(),
   'PYTHONDONTWRITEBYTECODE': '1',
-})
+}
 
 element_tests = executable(
   'element-tests',
@@ -53,7 +56,12 @@ element_tests = executable(
   dependencies: [media_dep, scene_dep, gtest, dependency('gstreamer-check-1.0', include_type: 'system')],
   override_options: quick_build,
 )
-test('element', element_tests, protocol: 'gtest', env: test_env, depends: plugin, timeout: 1200)
+# GLib has no frame pointers, so its suppressions need the slow unwinder.
+leak_env = {
+  'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:malloc_context_size=10',
+  'LSAN_OPTIONS': 'suppressions="@0@":print_suppressions=0'.format(meson.current_source_dir() / 'leaks.supp'),
+}
+test('element', element_tests, protocol: 'gtest', env: test_env + leak_env, depends: plugin, timeout: 1200)
 
 # Any compiler checks its code, but only Clang can link it: see scripts/sanitise.
 fuzz_sources = files('fuzz/fuzzer.cpp', 'fuzz/parsers.cpp', 'fuzz/stream.cpp')
@@ -73,13 +81,16 @@ rtsp_camera = executable(
   ],
 )
 
-# Debian's own Python, which is the one that has its packages.
-pytest_args = ['-m', 'pytest', '-q', '-p', 'no:cacheprovider']
+# Debian's own Python, which is the one that has its packages. The tests often wait, so there are more
+# workers than a small machine has cores.
+pytest_args = ['-m', 'pytest', '-q', '--numprocesses=3']
 test(
   'pipelines',
   find_program('/usr/bin/python3', 'python3'),
-  args: pytest_args + ['--junitxml', meson.project_build_root() / 'pipelines.xml', meson.current_source_dir() / 'pipelines'],
-  env: test_env,
+  args: pytest_args + ['--junitxml', meson.project_build_root() / 'pipelines.xml', meson.current_source_dir()],
+  # Other people's plugins leak when they are loaded.
+  env: test_env + {'ASAN_OPTIONS': 'detect_leaks=0'},
+  priority: 1,
   depends: [plugin, draw_scene, matte_frames, onnx_agent, program, rtsp_camera],
   timeout: 2400,
 )

@@ -35,7 +35,8 @@ TEST(Stress, StateChangesSeeksCapsAndPropertiesFromOtherThreadsNeverHang) {
   });
 
   std::mt19937 random(1);
-  for (int round = 0; round < 1000; ++round) {
+  const int rounds = g_strcmp0(g_getenv("PLATEMATTE_FULL"), "1") == 0 ? 1000 : 200;
+  for (int round = 0; round < rounds; ++round) {
     const auto choice = random() % 8;
     // A bin can lose track of a state change that overtakes another, unless that one is to READY.
     if (choice != 4) gst_element_get_state(pipeline.get(), nullptr, nullptr, GST_CLOCK_TIME_NONE);

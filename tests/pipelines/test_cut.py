@@ -1,7 +1,6 @@
 """`platematte cut`: each kind of output, read back with ffmpeg."""
 
 import os
-import shutil
 
 import numpy as np
 import pytest
@@ -110,7 +109,7 @@ def test_two_ranges_join_without_a_seam(clip, tmp_path):
     assert iou(second[0], whole[170]) >= 0.98
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+@pytest.mark.full
 def test_webm_plays_transparent_in_a_browser(clip, tmp_path):
     cut(clip.phone, tmp_path / "out.webm", "--plate", clip.plate, "--frames", "45:")
     (tmp_path / "page.html").write_text(

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 
 import numpy as np
 import pytest
@@ -89,7 +88,7 @@ def test_demo_with_its_own_scene_and_with_a_users_clip(clip, tmp_path):
         assert set(after[:40, :40, 0].ravel()) == {205, 245}
 
 
-@pytest.mark.skipif(not shutil.which("sbatch"), reason="needs slurm-wlm")
+@pytest.mark.full
 def test_a_slurm_job_array_renders_ranges_and_joins_them(clip, tmp_path):
     slurm = SOURCE / "examples/slurm"
     run(

@@ -1,4 +1,4 @@
-# Another project, in whose subprojects/ scripts/check-install puts this one.
+# Another project, in whose subprojects/ scripts/check-subproject puts this one.
 project('customer', 'cpp', default_options: ['cpp_std=c++20'])
 
 subproject('platematte', default_options: ['program=false'])
