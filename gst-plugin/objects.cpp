@@ -27,7 +27,8 @@ Handle<GstStructure> describeObjects(std::span<const Object> objects, GstClockTi
                           G_TYPE_INT, object.y, "width", G_TYPE_INT, object.width, "height",
                           G_TYPE_INT, object.height, "area", G_TYPE_DOUBLE, object.area, "still",
                           G_TYPE_DOUBLE, object.stillSeconds, "hidden", G_TYPE_BOOLEAN,
-                          object.hidden ? TRUE : FALSE, nullptr));
+                          object.hidden ? TRUE : FALSE, "merged", G_TYPE_BOOLEAN,
+                          object.merged ? TRUE : FALSE, nullptr));
     gst_value_array_append_and_take_value(&list, &item);
   }
   Handle<GstStructure> fields(

@@ -58,6 +58,83 @@ TEST(Objects, TwoThatCrossKeepTheirOwnIds) {
   }
 }
 
+TEST(Objects, TwoThatMeetAndTurnBackAreToldApartByColour) {
+  const auto picture = [](int t) {
+    const int walked = 4 * (t < 21 ? t : 42 - t);
+    return withBox({24 + walked, 50, 48 + walked, 110})
+        .fill({192 - walked, 50, 216 - walked, 110}, {30, 60, 220});
+  };
+  const std::vector<Shot> shots = watch(picture, 40);
+  ASSERT_EQ(idsIn(shots).size(), 2U);
+  for (const Object& before : shots[10].summary.objects) {
+    EXPECT_FALSE(before.merged);
+    for (const Object& after : shots[32].summary.objects)
+      EXPECT_EQ(std::abs(after.x - before.x) < 4, after.id == before.id);
+  }
+  ASSERT_EQ(shots[19].summary.objects.size(), 2U);
+  for (const Object& object : shots[19].summary.objects) {
+    EXPECT_TRUE(object.merged);
+    EXPECT_NEAR(object.width, 24, 2);
+  }
+}
+
+TEST(Objects, OfTooManyTheLargestWin) {
+  const auto picture = [](int t) {
+    Drawing drawing = room();
+    for (int i = 0; i < 70; ++i) {
+      const int left = 4 + i % 14 * 17;
+      const int top = 3 + i / 14 * 16;
+      drawing.fill({left, top, left + 7, top + 7}, {220, 20, 220});
+    }
+    return t < 35 ? drawing : drawing.fill({t, 100, t + 30, 150}, {30, 200, 30});
+  };
+  const std::vector<Shot> shots = watch(picture, 45);
+  EXPECT_EQ(shots[34].summary.objects.size(), kMaxObjects);
+  EXPECT_EQ(shots[44].summary.objects.size(), kMaxObjects);
+  EXPECT_NEAR(shots[44].summary.objects.back().height, 50, 2);
+}
+
+TEST(Objects, SnowIsNoneButASmallPersonInItIs) {
+  const auto picture = [](int frame) {
+    Drawing drawing = withBox({30 + frame, 110, 35 + frame, 125}, {20, 20, 120});
+    for (int flake = 0; flake < 30; ++flake) {
+      const auto chance = [&](unsigned seed) {
+        return 0.5F + 0.5F * scene::mottle(static_cast<float>(flake), 0, seed);
+      };
+      const float fallen = kHeight * chance(2) + static_cast<float>(frame) * (1.5F + 2 * chance(3));
+      const scene::Spot at{kWidth * chance(1), std::fmod(fallen, float{kHeight})};
+      drawing.stroke(at, {at.x, at.y + 1}, 1.5F + chance(4), {250, 250, 255});
+    }
+    return drawing;
+  };
+  const std::vector<Shot> shots = watch(picture, 50);
+  ASSERT_EQ(idsIn(shots).size(), 1U);
+  EXPECT_NEAR(shots[49].summary.objects.at(0).x, 79, 5);
+}
+
+TEST(Objects, AGlintIsNoneButASmallThingThatStaysIs) {
+  const auto picture = [](int frame) {
+    Drawing drawing = withBox({180, 130, 188, 138});
+    return frame % 20 < 12 ? drawing.fill({60, 130, 67, 137}, {255, 255, 255}) : drawing;
+  };
+  const std::vector<Shot> shots = watch(picture, 45);
+  ASSERT_EQ(idsIn(shots).size(), 1U);
+  EXPECT_NEAR(shots[44].summary.objects.at(0).x, 180, 2);
+}
+
+TEST(Objects, ASwayingLeafIsNone) {
+  const auto picture = [](int frame) {
+    const auto sway = static_cast<int>(std::lround(6 * std::sin(0.25 * frame)));
+    return withBox({100 + sway, 30, 110 + sway, 40}, {30, 140, 30});
+  };
+  const std::vector<Shot> shots = matte({.picture = picture,
+                                         .frames = 50,
+                                         .plate = picture(0),
+                                         .options = {.preset = Preset::fast, .objects = true},
+                                         .rate = 10});
+  EXPECT_TRUE(idsIn(shots).empty());
+}
+
 TEST(Objects, RainIsNoneButASmallDistantPersonIs) {
   const auto picture = [](int frame) {
     Drawing drawing = withBox({30 + frame, 20, 34 + frame, 30}, {30, 30, 70});

@@ -37,6 +37,7 @@ struct Object {
   double area = 0;  ///< As a share of the picture.
   double stillSeconds = 0;
   bool hidden = false;  ///< Not seen in this frame. The rest is as it was last seen.
+  bool merged = false;  ///< It forms one shape with another, so its box is an estimate.
 };
 
 /// Wall-clock seconds. Stages of different frames overlap, so the sum exceeds the frame period.

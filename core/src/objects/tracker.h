@@ -1,52 +1,47 @@
 #pragma once
 
-#include "plate/repair.h"
+#include "objects/association.h"
 #include "platematte/options.h"
+#include "platematte/summary.h"
+#include "support/scale.h"
 
 namespace platematte {
 
-/// Follows the separate things in the matte from frame to frame.
+/// Follows the separate things in the matte from frame to frame. Each begins as a candidate, and
+/// gets an id once it has behaved like an object.
 class Tracker {
  public:
-  explicit Tracker(const Scale& scale) : scale_(scale) {}
+  /// One frame, at the working size.
+  struct Input {
+    const Colour& frame;
+    const Colour& plate;  ///< As it would look in this frame.
+    const Plane& matte;   ///< Zero outside `bounds`, and not read if that is empty.
+    Rect bounds;
+  };
 
-  /// `matte` is at the working size and zero outside `bounds`, which may be empty. Unless
-  /// `mayStart`, only objects that are already known are followed.
-  std::vector<Object> update(const Plane& matte, const Rect& bounds, double seconds, bool mayStart,
+  explicit Tracker(const Scale& scale) : scale_(scale), clutter_(scale.picture()) {}
+
+  /// `seconds` have passed since the last frame. Unless `mayStart`, only objects that are already
+  /// known are followed.
+  std::vector<Object> update(const Input& input, double seconds, bool mayStart,
                              const Options& options);
 
-  /// Ids are not used again.
+  /// Drops all tracks. Their ids are not used again.
   void forget() { tracks_.clear(); }
 
  private:
-  /// Blobs that lie close together, in working pixels.
-  struct Shape {
-    Rect box;
-    int area = 0;
-  };
-
-  struct Track {
-    std::uint64_t id = 0;  // 0 until it has lasted long enough
-    Shape shape;
-    Position velocity;  // in pixels a second
-    Rect restingBox;
-    double age = 0;
-    double still = 0;
-    double hidden = 0;
-
-    [[nodiscard]] Rect expected(double seconds) const;
-    void see(const Shape& now, double seconds);
-  };
-
-  [[nodiscard]] std::vector<Shape> shapesOf(const Plane& matte, const Rect& bounds,
-                                            double leastArea) const;
-  /// Gives each track the index of its shape, or −1.
-  [[nodiscard]] std::vector<int> match(const std::vector<Shape>& shapes, double seconds) const;
-  [[nodiscard]] bool isPieceOfKnownObject(const Shape& shape) const;
+  /// Gives each track the index of the shape that it shares with another track, or kUnmatched.
+  [[nodiscard]] std::vector<int> findGroups(const std::vector<Blob>& shapes,
+                                            const std::vector<int>& matches, double seconds) const;
+  [[nodiscard]] bool isLost(const Track& track, const std::vector<Blob>& shapes) const;
+  [[nodiscard]] bool isPieceOfObject(const Track& candidate) const;
+  /// Whether a new object of this area may be followed. It may take the place of the smallest.
+  bool makeRoomFor(int area);
   [[nodiscard]] Object describe(const Track& track) const;
 
   Scale scale_;
-  std::vector<Track> tracks_;  // oldest first
+  ClutterMap clutter_;
+  std::vector<Track> tracks_;  // The oldest comes first.
   std::uint64_t nextId_ = 1;
 };
 

@@ -207,7 +207,8 @@ void Stages::finish(Job& job, const FullFrame& frame, const Rect& subject) {
     clearIgnored(job.output, shadows ? job.input.rect() : subject, job.ignored->full, pool_);
   if (options.objects) {
     const bool mayStart = job.repair->usable && job.summary.plate.state == PlateState::fits;
-    job.summary.objects = tracker_.update(job.matte, job.bounds, job.seconds, mayStart, options);
+    job.summary.objects = tracker_.update({*job.frame, job.repair->mean, job.matte, job.bounds},
+                                          job.seconds, mayStart, options);
   }
   drawView(frame, options.view, job.summary.objects);
 }
