@@ -1,9 +1,9 @@
 // Each kernel on one thread, for each instruction set that the CPU has, the plain one included.
 #include <benchmark/benchmark.h>
-#include <hwy/targets.h>
 
 #include "image/filters.h"
 #include "image/resample.h"
+#include "simd/targets.h"
 #include "stream/stages.h"
 #include "video.h"
 
@@ -70,11 +70,11 @@ const std::vector<std::pair<std::string, Kernel>> kKernels{
 
 void timeKernel(benchmark::State& state, Kernel kernel, std::int64_t target) {
   static Specimen specimen;
-  hwy::SetSupportedTargetsForTest(target);
+  forceTarget(target);
   runAlone([&] {
     while (state.KeepRunning()) kernel(specimen, specimen.state.problem->frame()[0]);
   });
-  hwy::SetSupportedTargetsForTest(0);
+  forceTarget(0);
 }
 
 }  // namespace
@@ -82,7 +82,7 @@ void timeKernel(benchmark::State& state, Kernel kernel, std::int64_t target) {
 
 int main(int count, char** words) {
   for (const auto& [name, kernel] : platematte::bench::kKernels) {
-    for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    for (const std::int64_t target : platematte::availableTargets()) {
       benchmark::RegisterBenchmark(("kernel/" + name + "/" + hwy::TargetName(target)).c_str(),
                                    platematte::bench::timeKernel, kernel, target)
           ->MinTime(0.1)

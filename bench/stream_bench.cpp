@@ -1,6 +1,5 @@
 // The whole stream, with the time of each stage, beside two yardsticks: MOG2 and a bare copy.
 #include <benchmark/benchmark.h>
-#include <hwy/targets.h>
 
 #include <chrono>
 #include <cstring>
@@ -8,6 +7,7 @@
 #include <opencv2/imgproc.hpp>
 #include <opencv2/video/background_segm.hpp>
 
+#include "simd/targets.h"
 #include "video.h"
 
 namespace platematte::bench {
@@ -33,7 +33,7 @@ double residentMegabytes() {
 
 void stream(benchmark::State& state, const Run& run) {
   const Video video(run.content, run.width, run.height);
-  hwy::SetSupportedTargetsForTest(run.plain ? HWY_SCALAR : 0);
+  forceTarget(run.plain ? HWY_SCALAR : 0);
   const double before = residentMegabytes();
   std::vector<Picture> outputs;
   Stream matting(video.input, video.output, run.options);
@@ -46,7 +46,7 @@ void stream(benchmark::State& state, const Run& run) {
                       static_cast<double>(fed) / 30};
     ++fed;
     Summary summary;
-    while (!matting.feed(frame)) summary = subject.fetch(Wait::yes).value();
+    while (!matting.feed(frame)) summary = matting.fetch(Wait::yes).value();
     return run.live ? matting.fetch(Wait::yes).value() : summary;
   };
   while (fed < 20) advance();
@@ -67,7 +67,7 @@ void stream(benchmark::State& state, const Run& run) {
   if (run.live) state.counters["slowest"] = 1e3 * slowest;
   state.counters["MB"] = residentMegabytes() - before;
   matting.flush();
-  hwy::SetSupportedTargetsForTest(0);
+  forceTarget(0);
 }
 
 void mog2(benchmark::State& state) {

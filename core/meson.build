@@ -10,6 +10,11 @@ highway_args = [
   '-DHWY_BROKEN_EMU128=1',
   '-DHWY_DISABLED_TARGETS=(@0@)'.format(disabled_targets),
 ]
+if host_machine.cpu_family() == 'aarch64'
+  # This turns off Highway's look at the CPU (simd/targets.h says why), and with it the target pragma
+  # that asks for AES, across which GCC 12 cannot inline, so that no std::array of vectors compiles.
+  highway_args += '-DTOOLCHAIN_MISS_SYS_AUXV_H'
+endif
 highway = declare_dependency(
   dependencies: dependency('libhwy', version: '>= 1.0.3', include_type: 'system'),
   compile_args: highway_args,

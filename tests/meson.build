@@ -7,6 +7,7 @@ core_tests = executable(
   footage_source,
   'support/serial_run.cpp',
   'core/agents_test.cpp',
+  'core/dispatch_test.cpp',
   'core/edges_test.cpp',
   'core/image_test.cpp',
   'core/objects_test.cpp',

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <random>
 
 #include "image/raster.h"
+#include "simd/targets.h"
 #include "support/footage.h"
 
 namespace platematte::test {
@@ -63,10 +63,10 @@ testing::AssertionResult matches(const Plane& plane, const Expected& expected, d
 /// Runs each test once for every instruction set that this CPU has, the plain one included.
 class OnEveryTarget : public testing::TestWithParam<std::int64_t> {
  public:
-  static auto targets() { return testing::ValuesIn(hwy::SupportedAndGeneratedTargets()); }
+  static auto targets() { return testing::ValuesIn(availableTargets()); }
   /// For tests that compare with the plain kernels, which would prove nothing of those themselves.
   static auto vectorTargets() {
-    std::vector<std::int64_t> all = hwy::SupportedAndGeneratedTargets();
+    std::vector<std::int64_t> all = availableTargets();
     std::erase(all, HWY_SCALAR);
     return testing::ValuesIn(all);
   }
@@ -75,13 +75,13 @@ class OnEveryTarget : public testing::TestWithParam<std::int64_t> {
   }
 
  protected:
-  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
-  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+  void SetUp() override { forceTarget(GetParam()); }
+  void TearDown() override { forceTarget(0); }
 
   /// What work() gives with the plain reference kernels.
   template <class Work>
   auto plainly(const Work& work) {
-    hwy::SetSupportedTargetsForTest(HWY_SCALAR);
+    forceTarget(HWY_SCALAR);
     auto result = work();
     SetUp();
     return result;

@@ -248,4 +248,11 @@ HWY_INLINE Vec windowSum(const Plane& plane, Offset centre) {
 }  // namespace platematte::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
+#if HWY_ARCH_ARM_A64 && HWY_TARGETS != HWY_STATIC_TARGET
+#include "simd/targets.h"
+#undef HWY_DYNAMIC_DISPATCH
+#define HWY_DYNAMIC_DISPATCH(kernel) \
+  (::platematte::plainKernels ? N_SCALAR::kernel : HWY_STATIC_DISPATCH(kernel))
+#endif
+
 #endif

@@ -62,8 +62,20 @@ HWY_INLINE Vec log(Vec a) {
   return Vec(hn::ConvertTo(Floats(), twos)) * std::numbers::ln2_v<float> +
          (((f * -0.2284822F + 0.3547476F) * f - 0.5024654F) * f + 0.9993523F) * f;
 }
+#if HWY_ARCH_ARM
+// NEON's estimates have only eight bits, so each takes one step of Newton's method.
+HWY_INLINE Vec roughInverse(Vec a) {
+  const Vec guess = hn::ApproximateReciprocal(a.raw);
+  return guess * hn::Vec<Floats>(vrecpsq_f32(a.raw.raw, guess.raw.raw));
+}
+HWY_INLINE Vec roughInverseRoot(Vec a) {
+  const Vec guess = hn::ApproximateReciprocalSqrt(a.raw);
+  return guess * hn::Vec<Floats>(vrsqrtsq_f32(a.raw.raw, (guess * guess).raw.raw));
+}
+#else
 HWY_INLINE Vec roughInverse(Vec a) { return hn::ApproximateReciprocal(a.raw); }
 HWY_INLINE Vec roughInverseRoot(Vec a) { return hn::ApproximateReciprocalSqrt(a.raw); }
+#endif
 HWY_INLINE Vec select(Mask mask, Vec yes, Vec no) { return hn::IfThenElse(mask, yes.raw, no.raw); }
 HWY_INLINE bool any(Mask mask) { return !hn::AllFalse(Floats(), mask); }
 HWY_INLINE float firstLane(Vec a) { return hn::GetLane(a.raw); }
