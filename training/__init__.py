@@ -1,0 +1,1 @@
+"""Trains the learned agent on scenes that it draws itself."""
