@@ -52,6 +52,7 @@ const std::vector<std::pair<std::string, Kernel>> kKernels{
     {"boxMean", [](Specimen&, const Plane& luma) { boxMean(luma, 2); }},
     {"warp", [](Specimen&, const Plane& luma) { warp(luma, Affine::shift(0.3, 1.6)); }},
     {"backgroundProposal", [](Specimen& s, const Plane&) { s.propose(1); }},
+    {"learnedProposal", [](Specimen& s, const Plane&) { s.propose(3); }},
     {"mattingSetUp",
      [](Specimen& s, const Plane&) {
        static_cast<void>(makeMattingAgent()->prepare(*s.state.problem));

@@ -27,6 +27,10 @@ core_sources = files(
   'src/agents/background.cpp',
   'src/agents/bm3d.cpp',
   'src/agents/laplacian.cpp',
+  'src/agents/learned/convolution.cpp',
+  'src/agents/learned/features.cpp',
+  'src/agents/learned/learned.cpp',
+  'src/agents/learned/network.cpp',
   'src/agents/matting.cpp',
   'src/agents/own.cpp',
   'src/agents/smoothing.cpp',
@@ -34,6 +38,7 @@ core_sources = files(
   'src/consensus/frame_state.cpp',
   'src/consensus/tiles.cpp',
   'src/evidence/blind_spots.cpp',
+  'src/evidence/changes.cpp',
   'src/evidence/evidence.cpp',
   'src/evidence/impostors.cpp',
   'src/evidence/odds.cpp',
@@ -91,10 +96,17 @@ core_sources = files(
   'src/support/pool.cpp',
 )
 
+weights = custom_target(
+  input: 'src/agents/learned/weights.bin',
+  output: 'weights.inc',
+  command: [find_program('src/agents/learned/embed.py'), '@INPUT@', '@OUTPUT@'],
+)
+
 # Tests and benchmarks link this, to reach what the shared library hides.
 core_static = static_library(
   'platematte-internal',
   core_sources,
+  weights,
   include_directories: [public_headers, 'src'],
   dependencies: core_dependencies,
   cpp_args: ['-ffp-contract=fast', '-fno-math-errno'],

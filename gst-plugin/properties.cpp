@@ -109,24 +109,30 @@ constexpr std::array<GEnumValue, 5> kViews{{{0, "The subject, with alpha", "cuto
                                             {1, "The alpha as a grey picture", "matte"},
                                             {2, "The picture with the subject tinted", "overlay"},
                                             {3, "The plate, as repaired for each frame", "plate"}}};
-constexpr std::array<GFlagsValue, 4> kAgents{{{1, "Dual-layer closed-form matting", "matting"},
-                                              {2, "Background estimator", "background"},
-                                              {4, "The denoiser", "smoothing"}}};
+constexpr std::array<GFlagsValue, 5> kAgents{
+    {{1, "Dual-layer closed-form matting", "matting"},
+     {2, "Background estimator", "background"},
+     {4, "The denoiser", "smoothing"},
+     {8, "A small network, trained on drawn scenes", "learned"}}};
+constexpr guint kAllAgents = 15;
 
 Property agents(Text text) {
   return {[=] {
             return g_param_spec_flags(
                 text.name, text.nick, text.blurb,
-                g_flags_register_static("GstPlatematteAgents", kAgents.data()), 7, kFlags);
+                g_flags_register_static("GstPlatematteAgents", kAgents.data()), kAllAgents, kFlags);
           },
           [](Settings& settings, const GValue* value) {
             const guint flags = g_value_get_flags(value);
             settings.options.agents = {(flags & 1U) != 0, (flags & 2U) != 0, (flags & 4U) != 0};
+            // The default leaves it to the preset, so that the paper's method stays as published.
+            if (flags != kAllAgents) settings.options.agents.learned = (flags & 8U) != 0;
           },
           [](const Settings& settings, GValue* value) {
             const Agents& chosen = settings.options.agents;
             g_value_set_flags(value, (chosen.matting ? 1U : 0U) | (chosen.background ? 2U : 0U) |
-                                         (chosen.smoothing ? 4U : 0U));
+                                         (chosen.smoothing ? 4U : 0U) |
+                                         (chosen.learned.value_or(true) ? 8U : 0U));
           }};
 }
 

@@ -10,6 +10,7 @@ core_tests = executable(
   'core/dispatch_test.cpp',
   'core/edges_test.cpp',
   'core/image_test.cpp',
+  'core/learned_test.cpp',
   'core/objects_test.cpp',
   'core/odd_input_test.cpp',
   'core/paper_test.cpp',
@@ -82,6 +83,8 @@ rtsp_camera = executable(
   ],
 )
 
+run_network = executable('run-network', 'support/run_network.cpp', dependencies: core_internal)
+
 # Debian's own Python, which is the one that has its packages. The tests often wait, so there are more
 # workers than a small machine has cores.
 pytest_args = ['-m', 'pytest', '-q', '--numprocesses=3']
@@ -92,6 +95,6 @@ test(
   # Other people's plugins leak when they are loaded.
   env: test_env + {'ASAN_OPTIONS': 'detect_leaks=0'},
   priority: 1,
-  depends: [plugin, draw_scene, matte_frames, onnx_agent, program, rtsp_camera],
+  depends: [plugin, draw_scene, matte_frames, onnx_agent, program, rtsp_camera, run_network],
   timeout: 2400,
 )

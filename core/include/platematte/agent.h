@@ -65,7 +65,7 @@ class PLATEMATTE_API Agent {
 
 struct WeightedAgent {
   std::shared_ptr<Agent> agent;
-  double weight = 1;  ///< From 0.001 to 1000. Each built-in agent has 1.
+  double weight = 1;  ///< From 0.001 to 1000. The learned agent has 2, the others 1.
 
   bool operator==(const WeightedAgent&) const = default;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,8 @@ struct Agents {
   bool background = true;
   bool smoothing = true;
   std::vector<WeightedAgent> own;
+  /// Unless it is set, this one takes part if the three above all do, but not with Preset::paper.
+  std::optional<bool> learned = std::nullopt;
 
   bool operator==(const Agents&) const = default;
 };

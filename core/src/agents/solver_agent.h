@@ -129,6 +129,7 @@ std::unique_ptr<SolverAgent> makeMattingAgent();
 std::unique_ptr<SolverAgent> makeBackgroundAgent(Estimator estimator);
 std::unique_ptr<SolverAgent> makeSmoothingAgent();
 std::unique_ptr<SolverAgent> makeBm3dAgent();
+std::unique_ptr<SolverAgent> makeLearnedAgent();
 /// A program's own.
 std::unique_ptr<SolverAgent> makeOwnAgent(std::shared_ptr<Agent> own);
 

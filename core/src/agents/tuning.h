@@ -23,6 +23,8 @@ struct Tuning {
   float smoothingSteps = 3;
   float bm3dSigma = 0.3F;
 
+  float lambda4 = 1;
+
   float rho = 0.5F;
   float iterations = 4;
   float tolerance = 0.004F;

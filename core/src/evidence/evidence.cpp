@@ -1,6 +1,7 @@
 #include "evidence/evidence.h"
 
 #include "evidence/blind_spots.h"
+#include "evidence/changes.h"
 #include "evidence/impostors.h"
 #include "evidence/odds.h"
 #include "image/filters.h"
@@ -106,20 +107,6 @@ namespace platematte {
 
 HWY_EXPORT(poolOdds);
 
-namespace {
-
-/// The covered pixels whose neighbours are covered too, where there are enough of them.
-Rect judgeable(const Rect& covered, const Rect& all) {
-  const Rect inner = covered.grown(-2);
-  if (inner.empty()) return covered;
-  return {covered.left > all.left ? inner.left : all.left,
-          covered.top > all.top ? inner.top : all.top,
-          covered.right < all.right ? inner.right : all.right,
-          covered.bottom < all.bottom ? inner.bottom : all.bottom};
-}
-
-}  // namespace
-
 Proposal weighEvidence(const AgentInput& input) {
   const Colour& frame = *input.now.frame;
   const PlateView& view = *input.now.plate;
@@ -129,8 +116,7 @@ Proposal weighEvidence(const AgentInput& input) {
       location ? enlarge(soften(location), SubjectPrior::kBlock, frame[0].rect()) : Plane();
   Plane odds = judgePixels(frame, view, *input.prior.palette, expected, tolerance);
   if (!odds) return {};
-  // A subject that runs into the border that the plate does not cover goes on through it.
-  odds.extendFrom(judgeable(view.covered, odds.rect()));
+  extendBeyondPlate(view.covered, odds);
   if (input.ignored) replaceUnder(input.ignored, odds.filled(-20), odds);
 
   // Lone pixels cannot survive the consensus, so they need not make their tile active.

@@ -1,6 +1,6 @@
 #include "paper/paper.h"
 
-#include "evidence/evidence.h"
+#include "evidence/changes.h"
 #include "image/layout.h"
 
 namespace platematte {

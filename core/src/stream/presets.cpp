@@ -12,6 +12,9 @@ std::unique_ptr<Refiner> unmixThoroughly(Size frame) {
   return makeUnmixingRefiner(frame, {.rounds = 5, .laplacianSteps = 12, .tile = 56, .halo = 4});
 }
 
+/// Against 1 for each of the other agents.
+constexpr float kLearnedWeight = 2;
+
 constexpr Tuning kFast{.iterations = 2};
 /// With more iterations, less smoothing is as clean, and it leaves narrow gaps open.
 constexpr Tuning kBest{.lambda3 = 1.5F, .iterations = 16};
@@ -30,10 +33,10 @@ constexpr Tuning kAsPublished{.lambda1 = 10,
 
 /// In the order of Preset's enumerators.
 constexpr std::array<Parts, 4> kPresets{{
-    {1, 80'000, true, true, weighEvidence, makeGuidedFilterRefiner, kFast},
-    {2, 140'000, true, true, weighEvidence, unmixOnce, {}},
-    {4, 140'000, true, true, weighEvidence, unmixThoroughly, kBest},
-    {1, kMaxPaperPixels, false, false, weighAsPublished, makePublishedRefiner, kAsPublished},
+    {1, 80'000, true, true, true, weighEvidence, makeGuidedFilterRefiner, kFast},
+    {2, 140'000, true, true, true, weighEvidence, unmixOnce, {}},
+    {4, 140'000, true, true, true, weighEvidence, unmixThoroughly, kBest},
+    {1, kMaxPaperPixels, false, false, false, weighAsPublished, makePublishedRefiner, kAsPublished},
 }};
 
 }  // namespace
@@ -48,10 +51,13 @@ std::vector<Participant> chooseAgents(const Options& options) {
   if (wanted.background) agents.push_back({makeBackgroundAgent(parts.estimator)});
   if (wanted.smoothing)
     agents.push_back({options.denoiser == Denoiser::tv ? makeSmoothingAgent() : makeBm3dAgent()});
+  const bool learned = wanted.learned.value_or(parts.learned && wanted.matting &&
+                                               wanted.background && wanted.smoothing);
+  if (learned) agents.push_back({makeLearnedAgent(), kLearnedWeight});
   for (const WeightedAgent& own : wanted.own)
     agents.push_back({makeOwnAgent(own.agent), static_cast<float>(own.weight)});
   // The others only improve a matte, so r0 is still needed to start from.
-  if (!wanted.background) agents.push_back({makeBackgroundAgent(parts.estimator), 0});
+  if (!wanted.background && !learned) agents.push_back({makeBackgroundAgent(parts.estimator), 0});
   return agents;
 }
 

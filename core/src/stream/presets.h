@@ -11,6 +11,7 @@ struct Parts {
   int workingPixels;  ///< Frames are shrunk by a whole factor to at most this many pixels.
   bool mayShrink;     ///< If not, a larger frame is refused.
   bool repairsPlate;  ///< If not, the plate is judged, but not moved, relit or kept up.
+  bool learned;       ///< Whether the learned agent takes part without being asked for.
   Estimator estimator;
   std::unique_ptr<Refiner> (*makeRefiner)(Size frame);
   Tuning tuning;

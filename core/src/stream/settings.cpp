@@ -30,6 +30,7 @@ constexpr std::array kConstants{
     Constant{"beta-t", &Tuning::betaT, 0, 100},
     Constant{"smoothing-steps", &Tuning::smoothingSteps, 1, 10'000},
     Constant{"bm3d-sigma", &Tuning::bm3dSigma, 0.001, 10},
+    Constant{"lambda4", &Tuning::lambda4, 0.01, 1e3},
     Constant{"rho", &Tuning::rho, 0.01, 1},
     Constant{"iterations", &Tuning::iterations, 1, 10'000},
     Constant{"tolerance", &Tuning::tolerance, 0, 1},
@@ -70,7 +71,8 @@ void Options::validate() const {
   checkEnum("preset", preset, Preset::paper);
   checkRange("window", window, 0, kMaxWindow);
   checkRange("threads", threads, 0, kMaxThreads);
-  if (!agents.matting && !agents.background && !agents.smoothing && agents.own.empty()) {
+  if (!agents.matting && !agents.background && !agents.smoothing && agents.learned != true &&
+      agents.own.empty()) {
     throw Error("agents is empty, but at least one must take part");
   }
   checkRange("the number of own agents", static_cast<double>(agents.own.size()), 0, kMaxOwnAgents);

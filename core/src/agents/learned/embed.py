@@ -1,0 +1,9 @@
+#!/usr/bin/env python3
+"""embed.py WEIGHTS OUTPUT: writes the weights as the body of a C++ array."""
+
+import struct
+import sys
+from pathlib import Path
+
+numbers = struct.iter_unpack("<h", Path(sys.argv[1]).read_bytes())
+Path(sys.argv[2]).write_text("".join(f"{number},\n" for (number,) in numbers))
