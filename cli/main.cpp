@@ -13,7 +13,7 @@ namespace platematte::cli {
 namespace {
 
 constexpr const char* kInputHelp =
-    "A video, a picture, a numbered sequence (shot%04d.png) or a folder of pictures";
+    "A video, a picture, a numbered sequence (shot%04d.png), a folder of pictures, or -";
 
 /// CLI11's own range check lets NaN through.
 CLI::Validator numberWithin(double low, double high) {
@@ -60,7 +60,7 @@ void addCut(CLI::App& app) {
   command->add_option("INPUT", arguments->input, kInputHelp)->required()->type_name("");
   command
       ->add_option("OUTPUT", arguments->output,
-                   ".mov, .mkv, .webm, .png or .tiff; .mp4 with --over or --matte")
+                   ".mov, .mkv, .webm, .png, .tiff, .exr or -; .mp4 with --over or --matte")
       ->required()
       ->type_name("");
   auto* plate =
@@ -87,19 +87,27 @@ void addCut(CLI::App& app) {
                    "Put the subject on a colour ('#20c060', white), a picture or a video")
       ->type_name("COLOUR|FILE")
       ->excludes(matte);
-  command->add_option("--codec", arguments->codec, "For .mov: prores (the default) or png")
+  command
+      ->add_option(
+          "--codec", arguments->codec,
+          "prores or png for .mov, ffv1 or rawvideo for -, and png, tiff or exr with --each")
       ->type_name("NAME");
+  auto* frames = command
+                     ->add_option("--frames", arguments->frames,
+                                  "Only these frames, counting from 0 and leaving out B")
+                     ->type_name("A:B");
   command
-      ->add_option("--frames", arguments->frames,
-                   "Only these frames, counting from 0 and leaving out B")
-      ->type_name("A:B");
-  command
-      ->add_option("--rate", arguments->rate, "Frames a second of an input that is pictures (25)")
+      ->add_option("--rate", arguments->rate,
+                   "Frames a second of pictures, or of a stream that states none (25)")
       ->type_name("FPS")
       ->transform(divided)
       ->check(numberWithin(0.001, 1000));
+  command
+      ->add_flag("--each", arguments->each,
+                 "Cut each picture of a folder by itself, into the folder OUTPUT")
+      ->excludes(frames);
   command->add_flag("--overwrite", arguments->overwrite, "Replace the output if it exists");
-  command->add_flag("--quiet", arguments->quiet, "Print nothing but errors");
+  command->add_flag("--quiet", arguments->quiet, "Print nothing but errors and warnings");
   command->footer(
       "Examples:\n"
       "  platematte cut take.mp4 take.mov --plate empty.jpg\n"
@@ -114,7 +122,7 @@ void addPlate(CLI::App& app) {
   command->add_option("INPUT", arguments->input, kInputHelp)->required()->type_name("");
   command->add_option("OUTPUT", arguments->output, ".png or .tiff")->required()->type_name("");
   command->add_flag("--overwrite", arguments->overwrite, "Replace the output if it exists");
-  command->add_flag("--quiet", arguments->quiet, "Print nothing but errors");
+  command->add_flag("--quiet", arguments->quiet, "Print nothing but errors and warnings");
   command->footer("Example:\n  platematte plate take.mp4 empty.png");
 }
 
@@ -215,6 +223,10 @@ int main(int count, char** words) {
     return cli::complain(error.what(), 2);
   } catch (const std::bad_alloc&) {
     return cli::complain("out of memory", 1);
+  } catch (const std::system_error& error) {
+    // This is how std::thread and std::async say that the limit on threads is reached.
+    const bool thread = error.code() == std::errc::resource_unavailable_try_again;
+    return cli::complain((thread ? "cannot start a thread: " : "") + std::string(error.what()), 1);
   } catch (const std::exception& error) {
     return cli::complain(error.what(), 1);
   }

@@ -17,8 +17,12 @@ metrics_dep = declare_dependency(
 )
 
 program_dependencies = [media_dep, metrics_dep, dependency('threads')]
-foreach name : ['CLI11', 'gio-unix-2.0', 'gstreamer-app-1.0', 'gstreamer-pbutils-1.0', 'libpng', 'libtiff-4', 'nlohmann_json', 'tomlplusplus']
+foreach name : ['CLI11', 'gstreamer-app-1.0', 'lcms2', 'libheif', 'libtiff-4', 'nlohmann_json', 'tomlplusplus']
   program_dependencies += dependency(name, include_type: 'system')
+endforeach
+# These are the versions in FFmpeg 5.1.
+foreach name, version : {'libavcodec': '59.37', 'libavformat': '59.27', 'libavutil': '57.28', 'libswresample': '4.7', 'libswscale': '6.7'}
+  program_dependencies += dependency(name, version: '>= ' + version, include_type: 'system')
 endforeach
 
 mosquitto = dependency('libmosquitto', include_type: 'system', required: get_option('mqtt'))
@@ -34,26 +38,31 @@ program_parts = static_library(
   'common/errors.cpp',
   'common/names.cpp',
   'common/progress.cpp',
+  'common/still_file.cpp',
   'cut/background.cpp',
   'cut/cut.cpp',
   'cut/keyer.cpp',
   'cut/movie_writer.cpp',
+  'cut/plate_file.cpp',
+  'cut/prores.cpp',
   'cut/render.cpp',
   'cut/sound.cpp',
   'cut/stills_writer.cpp',
   'cut/target.cpp',
-  'cut/webm_encoder.cpp',
   'eval/eval.cpp',
   'eval/mattes.cpp',
   'eval/scorecard.cpp',
+  'media/colours.cpp',
   'media/container_headers.cpp',
-  'media/decoder.cpp',
-  'media/hdr.cpp',
+  'media/demuxer.cpp',
+  'media/frame_converter.cpp',
   'media/mp4_quirks.cpp',
   'media/pipeline.cpp',
   'media/pixels.cpp',
+  'media/seek_point.cpp',
   'media/source.cpp',
   'media/stills.cpp',
+  'media/video_reader.cpp',
   'plate/estimate.cpp',
   'plate/plate.cpp',
   'watch/address.cpp',

@@ -8,13 +8,16 @@ media_dependencies = [
   platematte_dep,
   gstreamer,
   dependency('gdk-pixbuf-2.0', include_type: 'system'),
+  dependency('gio-2.0', include_type: 'system'),
+  dependency('libexif', include_type: 'system'),
+  dependency('libpng', include_type: 'system'),
   dependency('libwebp', include_type: 'system'),
+  dependency('libwebpdemux', include_type: 'system'),
 ]
 media_dep = declare_dependency(
   link_with: static_library(
     'platematte-media',
     'formats.cpp',
-    'picture_end.cpp',
     'picture_file.cpp',
     dependencies: media_dependencies,
     gnu_symbol_visibility: 'inlineshidden',

@@ -64,6 +64,7 @@ bool knowsEveryFlag(GParamSpec* spec, const std::string& text) {
 }  // namespace
 
 void startGstreamer() {
+  requireThreads(kPipelineThreads);
   gst::ErrorSlot error;
   if (gst_init_check(nullptr, nullptr, error.out()) == FALSE)
     throw Failure("GStreamer cannot start: " + error.message());

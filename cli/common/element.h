@@ -8,6 +8,9 @@
 
 namespace platematte::cli {
 
+/// The threads that GStreamer needs to run the element, and one to spare.
+constexpr unsigned kPipelineThreads = 3;
+
 /// Starts GStreamer, and loads the plugin that was built or installed with this program.
 void startGstreamer();
 

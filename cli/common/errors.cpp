@@ -3,6 +3,12 @@
 #include <atomic>
 #include <csignal>
 #include <ctime>
+#include <future>
+#include <iostream>
+#include <mutex>
+#include <set>
+#include <thread>
+#include <vector>
 
 namespace platematte::cli {
 namespace {
@@ -22,6 +28,23 @@ void onStopSignal(int signal) {
 }
 
 }  // namespace
+
+void warn(const std::string& text) {
+  static std::mutex mutex;
+  static std::set<std::string> said;
+  const std::scoped_lock lock(mutex);
+  if (said.insert(text).second) std::cerr << "platematte: warning: " + text + ".\n";
+}
+
+void requireThreads(unsigned count) try {
+  std::vector<std::jthread> threads;
+  // The threads wait until the promise is destroyed, so that all of them exist at once.
+  std::promise<void> promise;
+  const std::shared_future<void> released = promise.get_future();
+  while (threads.size() < count) threads.emplace_back([released] { released.wait(); });
+} catch (const std::system_error&) {
+  throw Failure("cannot start a thread; raise the limit on processes (ulimit -u) or on memory");
+}
 
 void catchStopSignals() {
   struct sigaction action {};

@@ -25,6 +25,13 @@ class CutShort : public Failure {
 
 inline std::string inQuotes(const std::string& text) { return '"' + text + '"'; }
 
+/// Prints a sentence on stderr, once, about something that the result lacks.
+void warn(const std::string& text);
+
+/// Throws a Failure unless this many more threads can be started. GLib aborts or hangs when it
+/// cannot start one, and some codecs blame something else.
+void requireThreads(unsigned count);
+
 /// From now on SIGINT and SIGTERM only set a flag. Another, seconds later, ends the program.
 void catchStopSignals();
 void requestStop();

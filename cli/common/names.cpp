@@ -65,7 +65,8 @@ std::vector<long> NamePattern::existing() const {
 }
 
 std::vector<fs::path> picturesIn(const fs::path& folder) {
-  const std::set<std::string> extensions{".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp"};
+  const std::set<std::string> extensions{".png", ".jpg", ".jpeg", ".tif",  ".tiff", ".bmp", ".webp",
+                                         ".exr", ".dpx", ".heic", ".heif", ".hif",  ".avif"};
   std::vector<std::pair<std::string, fs::path>> keyed;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const bool hidden = entry.path().filename().string().starts_with('.');

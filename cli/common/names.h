@@ -9,6 +9,9 @@ namespace platematte::cli {
 
 namespace fs = std::filesystem;
 
+/// The name that stands for standard input or output.
+constexpr const char* kStandardStream = "-";
+
 /// In lower case, with its dot.
 std::string extensionOf(const fs::path& path);
 

@@ -5,7 +5,6 @@
 #include <map>
 
 #include "common/errors.h"
-#include "media/hdr.h"
 #include "media/pixels.h"
 
 namespace platematte::cli {
@@ -50,7 +49,8 @@ void compose(const Picture& behind, Picture& picture) {
 Background::Background(const std::string& colourOrFile) : name_(colourOrFile) {
   std::error_code ignored;
   if (fs::exists(name_, ignored) || NamePattern::in(name_)) {
-    source_.emplace(name_);
+    colours_ = source_.emplace(name_).first().colours;
+    source_->convertTo(colours_);
     advanceTo(0);
     return;
   }
@@ -74,27 +74,31 @@ void Background::advanceTo(GstClockTime time) {
   while (source_ && frameEnd_ <= time + GST_MSECOND) {
     Sample next = source_->next();
     if (next) {
-      frameEnd_ = std::max(loopStart_ + timeOf(next) + durationOf(next), frameEnd_ + 1);
+      frameEnd_ =
+          std::max(loopStart_ + timeOf(next) - timeOf(source_->first().frame) + durationOf(next),
+                   frameEnd_ + 1);
       frame_ = std::move(next);
       fitted_.reset();
     } else if (source_->isPictures() && source_->files().size() == 1) {
       frameEnd_ = GST_CLOCK_TIME_NONE;
     } else {
-      source_.emplace(name_);
+      source_->seek(0);
       loopStart_ = frameEnd_;
     }
   }
 }
 
-Sample Background::under(const Sample& cutout, GstClockTime time) {
+Sample Background::under(const Sample& cutout, const Colours& colours, GstClockTime time) {
   advanceTo(time);
   const GstVideoInfo info = infoOf(cutout);
   Picture picture = toPicture(cutout, isDeep(info));
-  if (!fitted_) {
-    VideoFormat format = picture.image().format;
-    format.pixelAspect = static_cast<double>(info.par_n) / info.par_d;
+  VideoFormat format = picture.image().format;
+  format.pixelAspect = static_cast<double>(info.par_n) / info.par_d;
+  if (!fitted_ || fitted_->image().format != format || !fittedColours_.matches(colours)) {
     fitted_ = toPicture(frame_, format);
-    if (isDeep(info) && isHdr(info) && !isHdr(infoOf(frame_))) recodeAsHdr(*fitted_, info);
+    fittedColours_ = colours;
+    // HDR is never tone-mapped.
+    if (colours.isHdr() || !colours_.isHdr()) convertColours(*fitted_, colours_, colours);
   }
   (isDeep(info) ? compose<std::uint16_t> : compose<std::uint8_t>)(*fitted_, picture);
   return toSample(std::move(picture), info, timeOf(cutout), durationOf(cutout));

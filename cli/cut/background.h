@@ -17,8 +17,9 @@ class Background {
     return source_ ? source_->files() : std::vector<fs::path>();
   }
 
-  /// The cut-out on this background as it is `time` after the take began. Times must not go back.
-  Sample under(const Sample& cutout, GstClockTime time);
+  /// The cut-out, which is in `colours`, on this background as it is `time` after the take began.
+  /// Times must not go back.
+  Sample under(const Sample& cutout, const Colours& colours, GstClockTime time);
 
  private:
   void advanceTo(GstClockTime time);
@@ -26,9 +27,11 @@ class Background {
   std::string name_;
   std::optional<Source> source_;
   Sample frame_;
+  Colours colours_;
   GstClockTime frameEnd_ = 0;
   GstClockTime loopStart_ = 0;
-  std::optional<Picture> fitted_;  // frame_ at the cut-out's size and depth
+  std::optional<Picture> fitted_;  // This is frame_ in the cut-out's size, depth and colours.
+  Colours fittedColours_;
 };
 
 }  // namespace platematte::cli

@@ -1,12 +1,11 @@
 #include "cut/cut.h"
 
 #include <cstdio>
+#include <map>
 #include <regex>
 
-#include "common/errors.h"
+#include "cut/plate_file.h"
 #include "cut/render.h"
-#include "media/stills.h"
-#include "plate/estimate.h"
 
 namespace platematte::cli {
 namespace {
@@ -39,108 +38,151 @@ Content contentOf(const CutArguments& arguments) {
   for (const auto& [name, value] : parseSettings(arguments.settings)) {
     if (name == "view") view = value;
   }
-  const bool opaque = view == "matte" || view == "overlay" || view == "plate";
+  if (view == "matte") return Content::matteView;
+  const bool opaque = view == "overlay" || view == "plate";
   return opaque || arguments.over ? Content::composite : Content::cutout;
 }
 
-/// The plate as a file for the element: the user's own, or a temporary one.
-class PlateFile {
+void checkStandardInput(const CutArguments& arguments) {
+  if (arguments.plate == kStandardStream || arguments.over == kStandardStream)
+    throw UsageError("only INPUT can be standard input; a file named - is ./-");
+  if (arguments.input == kStandardStream && !arguments.plate)
+    throw UsageError("standard input can be read only once, so it needs --plate");
+}
+
+/// One run of the command: what all of its outputs share.
+class Cut {
  public:
-  explicit PlateFile(const CutArguments& arguments) {
-    if (!arguments.plate) {
-      Source source(arguments.input, arguments.rate);
-      store(arguments.plateAt ? frameAt(source, *arguments.plateAt)
-                              : buildPlate(source, arguments.quiet));
-      return;
+  Cut(const CutArguments& arguments, const std::string& outputKind)
+      : arguments_(arguments),
+        target_(outputKind, arguments.codec, contentOf(arguments)),
+        range_(parseRange(arguments.frames)),
+        settings_(settingsOf(arguments)) {
+    if (arguments.over) background_.emplace(*arguments.over);
+    source_.emplace(arguments.input, arguments.rate,
+                    target_.codec != Codec::stills ? AVMEDIA_TYPE_AUDIO : AVMEDIA_TYPE_UNKNOWN);
+    if (arguments.rate && !source_->isPictures() && source_->video()->statesRate()) {
+      throw UsageError(
+          "--rate is for pictures, and for a stream that states none; this video's frames keep "
+          "their times");
     }
-    try {
-      Source source(*arguments.plate);
-      if (source.isPictures() && source.files().size() == 1) {
-        path_ = source.files()[0];
-        source.next();
-      } else {
-        store(averageOf(source));
-      }
-    } catch (const Failure& failure) {
-      throwIfStopped();
-      throw Failure(std::string(failure.what()) +
-                    "; take the plate from an empty moment with --plate-at SECONDS, or leave it "
-                    "out to have it built");
+    inputs_ = source_->files();
+    if (arguments.plate) inputs_.emplace_back(*arguments.plate);
+    for (const fs::path& file : background_ ? background_->files() : std::vector<fs::path>())
+      inputs_.push_back(file);
+    for (const auto& [name, value] : settings_) {
+      if (name == "ignore-mask") inputs_.emplace_back(value);
     }
   }
-  PlateFile(const PlateFile&) = delete;
-  PlateFile& operator=(const PlateFile&) = delete;
 
-  [[nodiscard]] const std::string& path() const { return path_; }
+  /// The whole input becomes the output.
+  void asOneTake() {
+    const bool stills = target_.codec == Codec::stills;
+    render(*source_, arguments_.output, stills ? NamePattern::in(arguments_.output) : std::nullopt);
+  }
+
+  /// Each picture becomes one of its own name. One that fails does not stop the others.
+  void asPhotographs(const std::string& extension) {
+    if (!source_->isPictures()) throw UsageError("--each is for a folder of pictures");
+    const auto outputOf = [&](const fs::path& file) {
+      return fs::path(arguments_.output) / (file.stem().string() + extension);
+    };
+    std::map<fs::path, fs::path> taken;
+    for (const fs::path& file : source_->files()) {
+      if (const auto [other, added] = taken.emplace(outputOf(file), file); !added)
+        throw Failure(inQuotes(other->second) + " and " + inQuotes(file) + " would both become " +
+                      inQuotes(other->first));
+    }
+    plate_.emplace(arguments_);
+    std::error_code error;
+    fs::create_directories(arguments_.output, error);
+    if (error)
+      throw Failure("cannot write " + inQuotes(arguments_.output) + ": " + error.message());
+    std::size_t failed = 0;
+    for (const fs::path& file : source_->files()) {
+      try {
+        Source photograph(file);
+        render(photograph, outputOf(file), std::nullopt);
+      } catch (const std::runtime_error& failure) {
+        throwIfStopped();
+        warn(inQuotes(file) + " is left out: " + failure.what());
+        ++failed;
+      }
+    }
+    if (failed > 0)
+      throw Failure(std::to_string(failed) + " of " + std::to_string(taken.size()) +
+                    " pictures could not be cut");
+  }
 
  private:
-  void store(const Picture& plate) {
-    // A file with no name cannot be left behind.
-    if (!(file_ = {std::tmpfile(), std::fclose}))
-      throw Failure("cannot make a temporary file for the plate");
-    path_ = "/proc/self/fd/" + std::to_string(fileno(file_.get()));
-    writeStill(plate.image(), Channels::colour, path_);
+  void render(Source& source, const std::string& output,
+              const std::optional<NamePattern>& pattern) {
+    const Progress clock("", true);
+    std::optional<Destination> destination;
+    if (!target_.piped) {
+      destination.emplace(output, pattern,
+                          std::pair(source.numberOf(range_.first), source.numberOf(range_.end)),
+                          inputs_, arguments_.overwrite);
+    }
+    if (!plate_) plate_.emplace(arguments_);
+    const Colours colours = source.first().colours.working(target_.keepsProfile());
+    std::vector<Setting> settings = settings_;
+    settings.emplace_back("plate", plate_->pathFor(source.first(), colours));
+    // The pixels are needed no longer, and a photograph's are many.
+    if (!arguments_.each) plate_->releasePixels();
+
+    std::optional<Render> render;
+    render.emplace(source,
+                   Render::Plan{target_, destination ? &*destination : nullptr, settings, colours,
+                                range_, background_ ? &*background_ : nullptr,
+                                arguments_.plate ? "the plate " + inQuotes(*arguments_.plate) : "",
+                                arguments_.quiet});
+    try {
+      render->run();
+    } catch (const CutShort& reason) {
+      if (render->frames() == 0) throw;
+      throw Failure(reason.what() + ("; the first " + std::to_string(render->frames())) +
+                    (destination ? " frames are in " + inQuotes(destination->keep())
+                                 : " frames were written"));
+    }
+    const long frames = render->frames();
+    const double fit = render->meanFit();
+    render.reset();
+    const std::string size =
+        destination ? gst::takeString(g_format_size(destination->publish())) + ", " : "";
+    if (arguments_.quiet) return;
+    std::fprintf(destination ? stdout : stderr, "%s: %ld frame%s in %.1f s, %splate fit %.0f%%\n",
+                 output.c_str(), frames, frames == 1 ? "" : "s", clock.seconds(), size.c_str(),
+                 100 * fit);
   }
 
-  std::unique_ptr<FILE, int (*)(FILE*)> file_{nullptr, std::fclose};
-  std::string path_;
+  const CutArguments& arguments_;
+  Target target_;
+  FrameRange range_;
+  std::vector<Setting> settings_;
+  std::optional<Background> background_;
+  std::optional<Source> source_;
+  std::vector<fs::path> inputs_;  // These are never replaced.
+  std::optional<PlateFile> plate_;
 };
-
-std::vector<fs::path> inputsOf(const CutArguments& arguments, const Source& source,
-                               const std::optional<Background>& background,
-                               const std::vector<Setting>& settings) {
-  std::vector<fs::path> inputs = source.files();
-  if (arguments.plate) inputs.emplace_back(*arguments.plate);
-  for (const fs::path& file : background ? background->files() : std::vector<fs::path>())
-    inputs.push_back(file);
-  for (const auto& [name, value] : settings) {
-    if (name == "ignore-mask") inputs.emplace_back(value);
-  }
-  return inputs;
-}
 
 }  // namespace
 
 void runCut(const CutArguments& arguments) {
-  const Progress clock("", true);
-  const Target target(arguments.output, arguments.codec, contentOf(arguments));
-  const FrameRange range = parseRange(arguments.frames);
-  std::vector<Setting> settings = settingsOf(arguments);
-  std::optional<Background> background;
-  if (arguments.over) background.emplace(*arguments.over);
-
-  Source source(arguments.input, arguments.rate);
-  if (arguments.rate && !source.isPictures())
-    throw UsageError("--rate is for pictures; a video's frames keep their times");
-  Destination destination(
-      arguments.output,
-      target.codec == Codec::stills ? NamePattern::in(arguments.output) : std::nullopt,
-      {source.numberOf(range.first), source.numberOf(range.end)},
-      inputsOf(arguments, source, background, settings), arguments.overwrite);
-  const PlateFile plate(arguments);
-  settings.emplace_back("plate", plate.path());
-
-  long frames = 0;
-  double fit = 0;
-  {
-    Render render(
-        source,
-        {target, destination, settings, range, background ? &*background : nullptr,
-         arguments.plate ? "the plate " + inQuotes(*arguments.plate) : "", arguments.quiet});
-    try {
-      render.run();
-    } catch (const CutShort& reason) {
-      if (render.frames() == 0) throw;
-      throw Failure(reason.what() + ("; the first " + std::to_string(render.frames()) +
-                                     " frames are in " + inQuotes(destination.keep())));
-    }
-    frames = render.frames();
-    fit = render.meanFit();
+  checkStandardInput(arguments);
+  if (!arguments.each) {
+    Cut(arguments, arguments.output).asOneTake();
+    return;
   }
-  const std::string size = gst::takeString(g_format_size(destination.publish()));
-  if (arguments.quiet) return;
-  std::printf("%s: %ld frame%s in %.1f s, %s, plate fit %.0f%%\n", arguments.output.c_str(), frames,
-              frames == 1 ? "" : "s", clock.seconds(), size.c_str(), 100 * fit);
+  const std::string kind = gst::takeString(g_ascii_strdown(arguments.codec.c_str(), -1));
+  if (!kind.empty() && kind != "png" && kind != "tiff" && kind != "exr")
+    throw UsageError("with --each the codec is png, tiff or exr, not " + inQuotes(arguments.codec));
+  std::error_code absent;
+  if (arguments.output == kStandardStream ||
+      (Target::knowsExtension(arguments.output) && !fs::is_directory(arguments.output, absent)))
+    throw UsageError("with --each, OUTPUT is a folder, and --codec chooses png, tiff or exr");
+  const std::string extension = "." + (kind.empty() ? "png" : kind);
+  Cut(arguments, "each" + extension).asPhotographs(extension);
 }
 
 }  // namespace platematte::cli

@@ -18,6 +18,7 @@ struct CutArguments {
   std::string codec;
   std::optional<std::string> frames;
   std::optional<double> rate;
+  bool each = false;
   bool overwrite = false;
   bool quiet = false;
 };

@@ -1,5 +1,7 @@
 #include "cut/keyer.h"
 
+#include "common/errors.h"
+
 namespace platematte::cli {
 
 Keyer::Keyer(const std::vector<Setting>& settings, const GstVideoInfo& input, const GstCaps* output)
@@ -12,7 +14,7 @@ Keyer::Keyer(const std::vector<Setting>& settings, const GstVideoInfo& input, co
       "video/x-raw", "width", G_TYPE_INT, input.width, "height", G_TYPE_INT, input.height,
       "pixel-aspect-ratio", GST_TYPE_FRACTION, input.par_n, input.par_d, nullptr));
   // Of what a source gives, only 16-bit pictures need converting.
-  if (input.finfo->depth[0] > 10 && GST_VIDEO_INFO_IS_RGB(&input)) {
+  if (input.finfo->depth[0] > 10) {
     gst_caps_set_simple(steady.get(), "format", G_TYPE_STRING, "Y444_10LE", "colorimetry",
                         G_TYPE_STRING, "bt709", nullptr);
   }
@@ -29,6 +31,7 @@ Keyer::Keyer(const std::vector<Setting>& settings, const GstVideoInfo& input, co
     fitted_ = fitted_ || (learned == FALSE &&
                           g_strcmp0(gst_structure_get_string(fields, "state"), "fits") == 0);
   };
+  requireThreads(kPipelineThreads);
   pipeline_.start();
 }
 

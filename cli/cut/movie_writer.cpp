@@ -1,158 +1,295 @@
-#include <optional>
+extern "C" {
+#include <libavutil/timecode.h>
+}
 
-#include "common/errors.h"
-#include "cut/webm_encoder.h"
-#include "cut/writer.h"
+#include <algorithm>
+#include <future>
+#include <map>
+#include <span>
+
+#include "cut/prores.h"
+#include "cut/sound.h"
+#include "formats.h"
+#include "media/frame_converter.h"
 
 namespace platematte::cli {
 namespace {
 
-/// The encoder leaves each frame's header saying that its colours are unspecified, and ffmpeg
-/// believes that over the container.
-GstPadProbeReturn tagProresFrame(GstPad* pad, GstPadProbeInfo* probe, gpointer /*data*/) {
-  const Handle<GstCaps> caps(gst_pad_get_current_caps(pad));
-  GstVideoColorimetry tags;
-  if (gst_video_colorimetry_from_string(
-          &tags, gst_structure_get_string(gst_caps_get_structure(caps.get(), 0), "colorimetry")) ==
-      FALSE)
-    return GST_PAD_PROBE_OK;
-  const std::array<guint8, 3> codes{
-      static_cast<guint8>(gst_video_color_primaries_to_iso(tags.primaries)),
-      static_cast<guint8>(gst_video_transfer_function_to_iso(tags.transfer)),
-      static_cast<guint8>(gst_video_color_matrix_to_iso(tags.matrix))};
-  GstBuffer* frame = gst_buffer_make_writable(GST_PAD_PROBE_INFO_BUFFER(probe));
-  constexpr gsize kMarkPlace = 4;
-  if (gst_buffer_memcmp(frame, kMarkPlace, "icpf", 4) == 0)
-    gst_buffer_fill(frame, kMarkPlace + 18, codes.data(), codes.size());
-  probe->data = frame;
-  return GST_PAD_PROBE_OK;
+/// Every usual frame rate is exact in this time base.
+constexpr AVRational kTimeBase{1, 120'000};
+
+/// The name of FFmpeg's encoder, and its options.
+std::pair<const char*, const char*> encoderOf(Codec codec) {
+  switch (codec) {
+    case Codec::prores:
+      return {"prores_ks", "profile=4444:alpha_bits=16"};
+    case Codec::png:
+      return {"png", "compression_level=3:pred=up"};
+    case Codec::vp9:
+      return {"libvpx-vp9", "crf=24:b=0:cpu-used=4:row-mt=1"};
+    case Codec::h264:
+      return {"libx264", "crf=18:preset=fast:bf=0"};
+    case Codec::rawvideo:
+      return {"rawvideo", ""};
+    default:
+      return {"ffv1", "g=1"};
+  }
+}
+
+void copyTag(const AVDictionary* from, AVDictionary*& to, const char* name) {
+  if (const AVDictionaryEntry* tag = av_dict_get(from, name, nullptr, 0))
+    av_dict_set(&to, name, tag->value, 0);
+}
+
+void copyTrackTags(const AVStream& from, AVStream& to, const Target& target) {
+  for (const char* name : {"language", "title", "creation_time"})
+    copyTag(from.metadata, to.metadata, name);
+  // Some languages have two codes, and FFmpeg knows only one of them in a .mov.
+  static const std::map<std::string_view, const char*> kInQuickTime{
+      {"deu", "ger"}, {"fre", "fra"}, {"nld", "dut"}, {"swe", "sve"},
+      {"zho", "chi"}, {"ell", "gre"}, {"isl", "ice"}, {"cze", "ces"},
+      {"rum", "ron"}, {"slo", "slk"}, {"fas", "per"}, {"msa", "may"}};
+  const AVDictionaryEntry* language = av_dict_get(to.metadata, "language", nullptr, 0);
+  if (target.format == "mov" && language != nullptr && kInQuickTime.contains(language->value))
+    av_dict_set(&to.metadata, "language", kInQuickTime.at(language->value), 0);
+}
+
+/// The timecode of the first frame that is written, or nothing. Containers keep it on the file, on
+/// the video, or on a track of its own.
+std::string timecodeOf(const MovieSource& source) {
+  const AVDictionaryEntry* tag = av_dict_get(source.stream->metadata, "timecode", nullptr, 0);
+  if (tag == nullptr) tag = av_dict_get(source.file->metadata, "timecode", nullptr, 0);
+  for (const AVStream* stream : std::span(source.file->streams, source.file->nb_streams)) {
+    if (tag == nullptr) tag = av_dict_get(stream->metadata, "timecode", nullptr, 0);
+  }
+  AVTimecode start;
+  if (tag == nullptr ||
+      av_timecode_init_from_string(&start, {source.video.fps_n, source.video.fps_d}, tag->value,
+                                   nullptr) < 0)
+    return "";
+  std::array<char, AV_TIMECODE_STR_SIZE> text{};
+  return av_timecode_make_string(&start, text.data(), static_cast<int>(source.firstFrame));
 }
 
 class MovieWriter : public Writer {
  public:
-  MovieWriter(const Target& target, const Destination& destination, const GstVideoInfo& input,
-              const std::vector<GstCaps*>& sound)
-      : pipeline_("cannot write " + inQuotes(destination.name())), video_(pipeline_.addInlet()) {
-    GstElement* muxer = nullptr;
-    if (target.codec == Codec::vp9) {
-      webm_.emplace(destination.partial(), target.content == Content::cutout);
-      muxer = pipeline_.add("matroskamux", {{"streamable", "true"}});
-      pipeline_.link({muxer, pipeline_.add("fdsink", {{"fd", std::to_string(webm_->input())},
-                                                      {"sync", "false"}})});
-    } else {
-      muxer = pipeline_.add(target.muxer);
-      pipeline_.link({muxer, pipeline_.add("filesink", {{"location", destination.partial()}})});
+  MovieWriter(const Target& target, const Destination* destination, const MovieSource& source)
+      : target_(target),
+        activity_("cannot write " +
+                  (destination != nullptr ? inQuotes(destination->name()) : "to standard output")),
+        origin_(source.origin) {
+    captureFfmpegLog();
+    AVFormatContext* file = nullptr;
+    check(avformat_alloc_output_context2(&file, nullptr, target.format.c_str(), nullptr),
+          activity_);
+    file_ = {file, [](AVFormatContext* self) {
+               avio_closep(&self->pb);
+               avformat_free_context(self);
+             }};
+    addVideo(source);
+    if (source.file != nullptr) addSoundAndTags(source);
+    const std::string url =
+        destination != nullptr ? "file:" + destination->partial().string() : "pipe:1";
+    check(avio_open(&file->pb, url.c_str(), AVIO_FLAG_WRITE), activity_);
+    // The sound is handed over in step, so the muxer need not hold frames back for long. Nor may
+    // it move them for the sake of an encoder's run-in.
+    file->max_interleave_delta = AV_TIME_BASE / 4;
+    if (!target.isQuickTime()) file->avoid_negative_ts = AVFMT_AVOID_NEG_TS_DISABLED;
+    AVDictionary* options = nullptr;
+    av_dict_set_int(&options, "movie_timescale", kTimeBase.den, 0);
+    const int result = avformat_write_header(file, &options);
+    av_dict_free(&options);
+    check(result, activity_);
+  }
+
+  void write(Sample frame, Packets sound) override {
+    // One frame is encoded while the caller prepares the next.
+    if (writing_.valid()) writing_.get();
+    queue(std::move(sound));
+    writing_ = std::async(std::launch::async,
+                          [this, held = std::move(frame)] { encode(toFrame(held).get()); });
+  }
+
+  void finish(Packets sound, std::int64_t end) override {
+    if (writing_.valid()) writing_.get();
+    queue(std::move(sound));
+    encode(nullptr);
+    long damaged = 0;
+    for (auto& [index, track] : sound_) {
+      track.finish(end - origin_);
+      damaged += track.damaged();
     }
-    GstElement* encoder = addEncoder(target.codec);
-    pipeline_.link({video_, pipeline_.add("videoconvert", {{"dither", "none"}, {"n-threads", "0"}}),
-                    pipeline_.addFilter(target.encodedCaps(input).get()), encoder, muxer});
-    if (target.muxer == "qtmux" || target.muxer == "mp4mux") {
-      // A scale in which every usual rate is exact. The default is too coarse for a variable one.
-      const Handle<GstPad> pad(gst_element_get_static_pad(muxer, "video_0"));
-      g_object_set(pad.get(), "trak-timescale", 120'000U, nullptr);
-      // Interleaving in longer pieces would ask for sound from beyond the end of a range.
-      g_object_set(muxer, "movie-timescale", 12'000U, "interleave-time", guint64{0}, nullptr);
-    }
-    for (GstCaps* caps : sound) addTrack(target, caps, muxer);
-    pipeline_.start();
-  }
-  MovieWriter(const MovieWriter&) = delete;
-  MovieWriter& operator=(const MovieWriter&) = delete;
-  ~MovieWriter() override {
-    if (webm_) webm_->abandon();
-  }
-
-  bool awaitRoom() override {
-    poll(hasRoom(video_) ? 0 : GST_MSECOND);
-    return hasRoom(video_);
-  }
-
-  [[nodiscard]] bool needsSound(int track) const override {
-    return gst_app_src_get_current_level_buffers(tracks_[track]) == 0;
-  }
-
-  void writeFrame(const Sample& frame) override { gst_app_src_push_sample(video_, frame.get()); }
-
-  void writeSound(int track, const Sample& sound) override {
-    if (sound) {
-      gst_app_src_push_sample(tracks_[track], sound.get());
-    } else {
-      gst_app_src_end_of_stream(tracks_[track]);
-    }
-  }
-
-  void finish() override {
-    gst_app_src_end_of_stream(video_);
-    for (GstAppSrc* track : tracks_) gst_app_src_end_of_stream(track);
-    while (!pipeline_.ended()) poll(100 * GST_MSECOND);
-    pipeline_.stop();
-    if (webm_) webm_->finish();
+    check(av_write_trailer(file_.get()), activity_);
+    check(avio_closep(&file_->pb), activity_);
+    if (damaged > 0)
+      warn(std::to_string(damaged) + " packets of sound are damaged, and are left out");
   }
 
  private:
-  GstElement* addEncoder(Codec codec) {
-    if (codec == Codec::png) return pipeline_.add("pngenc", {{"compression-level", "3"}});
-    if (codec == Codec::h264)
-      return pipeline_.add("x264enc", {{"pass", "qual"},
-                                       {"quantizer", "18"},
-                                       {"vbv-buf-capacity", "0"},
-                                       {"speed-preset", "fast"},
-                                       {"bframes", "0"}});
-    if (codec != Codec::prores)
-      return pipeline_.add("avenc_ffv1", {{"threads", "auto"}, {"gop-size", "1"}});
-    GstElement* encoder =
-        pipeline_.add("avenc_prores_ks", {{"profile", "4444"}, {"threads", "auto"}});
-    gst_pad_add_probe(Handle<GstPad>(gst_element_get_static_pad(encoder, "src")).get(),
-                      GST_PAD_PROBE_TYPE_BUFFER, tagProresFrame, nullptr, nullptr);
-    return encoder;
+  void addVideo(const MovieSource& source) {
+    const auto [name, options] = encoderOf(target_.codec);
+    const AVCodec* codec = avcodec_find_encoder_by_name(name);
+    if (codec == nullptr) throw Failure(activity_ + ": this FFmpeg was built without " + name);
+    const Handle<GstCaps> caps = target_.encodedCaps(source.video);
+    gst_caps_set_simple(caps.get(), "width", G_TYPE_INT, source.video.width, "height", G_TYPE_INT,
+                        source.video.height, nullptr);
+    gst_video_info_from_caps(&encoded_, caps.get());
+
+    encoder_ = own(avcodec_alloc_context3(codec));
+    AVCodecContext& video = *encoder_;
+    video.width = encoded_.width;
+    video.height = encoded_.height;
+    video.pix_fmt = pixelFormatOf(encoded_.finfo->format);
+    video.sample_aspect_ratio = {source.video.par_n, source.video.par_d};
+    video.framerate = {source.video.fps_n, source.video.fps_d};
+    video.time_base = kTimeBase;
+    video.field_order = AV_FIELD_PROGRESSIVE;
+    video.thread_count = 0;
+    if ((file_->oformat->flags & AVFMT_GLOBALHEADER) != 0)
+      video.flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
+    setColourTags(source);
+    openCodec(video, options, activity_);
+    // libvpx starts its threads with the first frame, and does not survive a failure.
+    if (target_.codec == Codec::vp9) requireThreads(2 * std::thread::hardware_concurrency() + 2);
+
+    video_ = avformat_new_stream(file_.get(), nullptr);
+    if (video_ == nullptr) throw std::bad_alloc();
+    check(avcodec_parameters_from_context(video_->codecpar, &video), activity_);
+    video_->time_base = kTimeBase;
+    video_->avg_frame_rate = video_->r_frame_rate = video.framerate;
+    video_->sample_aspect_ratio = video.sample_aspect_ratio;
+    video_->disposition = AV_DISPOSITION_DEFAULT;
   }
 
-  void addTrack(const Target& target, GstCaps* caps, GstElement* muxer) {
-    std::vector<void*> chain{tracks_.emplace_back(pipeline_.addInlet())};
-    gst_app_src_set_caps(tracks_.back(), caps);
-    const GstStructure* fields = gst_caps_get_structure(caps, 0);
-    if (gst_structure_has_name(fields, "audio/x-raw") != FALSE) {
-      chain.push_back(pipeline_.add("audioconvert"));
-      chain.push_back(pipeline_.add("audioresample"));
-      // A gap becomes silence, as QuickTime cannot have one.
-      chain.push_back(pipeline_.add(
-          "audiorate",
-          {{"skip-to-first", "true"}, {"tolerance", std::to_string(10 * GST_MSECOND)}}));
-      if (target.codec == Codec::vp9)
-        chain.push_back(pipeline_.add("opusenc", {{"bitrate", "160000"}}));
-      if (target.codec == Codec::h264)
-        chain.push_back(pipeline_.add("avenc_aac", {{"bitrate", "256000"}}));
-    } else if (g_strcmp0(gst_structure_get_string(fields, "stream-format"), "adts") == 0) {
-      chain.push_back(pipeline_.add("aacparse"));
+  /// YUV keeps its tags, or its lack of them. RGB that becomes YUV is BT.709 unless it says more.
+  void setColourTags(const MovieSource& source) {
+    AVCodecContext& video = *encoder_;
+    const bool yuv = GST_VIDEO_INFO_IS_YUV(&encoded_);
+    const bool converted = yuv && !GST_VIDEO_INFO_IS_YUV(&source.video);
+    const bool ordinary = source.colours.matches({});
+    // FFmpeg would write BT.709's curve into a PNG as a gamma that makes viewers brighten it.
+    if (target_.codec != Codec::png || !ordinary) {
+      video.color_primaries = converted && ordinary ? AVCOL_PRI_BT709 : source.colours.primaries;
+      video.color_trc = converted && ordinary ? AVCOL_TRC_BT709 : source.colours.transfer;
     }
-    pipeline_.link(chain);
-    if (gst_element_link_pads(GST_ELEMENT(chain.back()), "src", muxer, "audio_%u") == FALSE)
-      throw Failure("a sound track cannot be put in this kind of file");
+    video.colorspace = !yuv ? AVCOL_SPC_RGB : converted ? AVCOL_SPC_BT709 : source.colours.matrix;
+    if (target_.codec == Codec::png) video.colorspace = AVCOL_SPC_UNSPECIFIED;
+    const bool full = encoded_.colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255;
+    video.color_range = full ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
   }
 
-  void poll(GstClockTime timeout) {
-    try {
-      pipeline_.poll(timeout);
-    } catch (const Failure&) {
-      // If ffmpeg has given up, all that we saw is a broken pipe, and it knows why.
-      pipeline_.stop();
-      if (webm_) webm_->finish();
-      throw;
+  void addSoundAndTags(const MovieSource& source) {
+    copyTag(source.file->metadata, file_->metadata, "creation_time");
+    copyTrackTags(*source.stream, *video_, target_);
+    if (const std::string timecode = timecodeOf(source); !timecode.empty())
+      av_dict_set(&file_->metadata, "timecode", timecode.c_str(), 0);
+    int number = 0;
+    for (const AVStream* stream : std::span(source.file->streams, source.file->nb_streams)) {
+      if (stream->codecpar->codec_type != AVMEDIA_TYPE_AUDIO) continue;
+      ++number;
+      try {
+        const auto sink = [this](AVPacket& packet, const AVStream& to) { mux(packet, to); };
+        const auto added =
+            sound_.try_emplace(stream->index, *stream, *file_, target_, origin_, sink);
+        copyTrackTags(*stream, added.first->second.stream(), target_);
+      } catch (const Failure& failure) {
+        warn("sound track " + std::to_string(number) + " is left out: " + failure.what());
+      }
     }
   }
 
-  std::optional<WebmEncoder> webm_;
-  Pipeline pipeline_;
-  GstAppSrc* video_;
-  std::vector<GstAppSrc*> tracks_;
+  void queue(Packets sound) {
+    for (Av<AVPacket>& packet : sound) {
+      if (const auto track = sound_.find(packet->stream_index); track != sound_.end())
+        track->second.add(std::move(packet));
+    }
+  }
+
+  /// A frame's time in the output. Matroska's milliseconds would make a steady rate look variable
+  /// to an editor, so a time within one of a frame of that rate is moved onto it.
+  [[nodiscard]] std::int64_t outputTime(std::int64_t time) const {
+    const AVRational period = av_inv_q(encoder_->framerate);
+    const std::int64_t frames = av_rescale_q(time - origin_, kNanoseconds, period);
+    const std::int64_t error = av_rescale_q(frames, period, kNanoseconds) - (time - origin_);
+    return std::abs(error) < kSecond / 1000 - 1000
+               ? av_rescale_q(frames, period, kTimeBase)
+               : av_rescale_q(time - origin_, kNanoseconds, kTimeBase);
+  }
+
+  Av<AVFrame> toFrame(const Sample& sample) {
+    Av<AVFrame> frame = own(av_frame_alloc());
+    frame->width = encoder_->width;
+    frame->height = encoder_->height;
+    frame->format = encoder_->pix_fmt;
+    frame->sample_aspect_ratio = encoder_->sample_aspect_ratio;
+    frame->color_primaries = encoder_->color_primaries;
+    frame->color_trc = encoder_->color_trc;
+    frame->colorspace = encoder_->colorspace;
+    frame->color_range = encoder_->color_range;
+    check(av_frame_get_buffer(frame.get(), 0), activity_);
+    const GstVideoInfo given = infoOf(sample);
+    if (given.finfo == encoded_.finfo) {
+      const gst::MappedFrame mapped(given, gst_sample_get_buffer(sample.get()), GST_MAP_READ);
+      Image image = mapped.image();
+      std::array<int, 4> strides{};
+      std::ranges::copy(image.strides, strides.begin());
+      av_image_copy(frame->data, frame->linesize, image.planes.data(), strides.data(),
+                    encoder_->pix_fmt, frame->width, frame->height);
+    } else {
+      GstVideoFrame planes{.info = encoded_};
+      std::copy_n(frame->data, GST_VIDEO_MAX_PLANES, planes.data);
+      std::copy_n(frame->linesize, GST_VIDEO_MAX_PLANES, planes.info.stride);
+      convertInto(sample, planes);
+    }
+    // Even in milliseconds, no two frames may share a time.
+    const auto time = static_cast<std::int64_t>(timeOf(sample));
+    frame->pts = std::max(outputTime(time), earliest_);
+    earliest_ = frame->pts + av_rescale_q(1, video_->time_base, kTimeBase);
+    durations_.push_back(outputTime(time + durationOf(sample)) - frame->pts);
+    return frame;
+  }
+
+  /// Null drains the encoder.
+  void encode(const AVFrame* frame) {
+    check(avcodec_send_frame(encoder_.get(), frame), activity_);
+    const Av<AVPacket> packet = own(av_packet_alloc());
+    int result = 0;
+    while ((result = avcodec_receive_packet(encoder_.get(), packet.get())) == 0) {
+      if (target_.codec == Codec::prores) conformProres(*packet);
+      // None of the encoders reorders its frames.
+      packet->duration = std::max<std::int64_t>(durations_.at(0), 1);
+      durations_.pop_front();
+      av_packet_rescale_ts(packet.get(), kTimeBase, kNanoseconds);
+      for (auto& [index, track] : sound_) track.writeUpTo(packet->pts);
+      mux(*packet, *video_);
+    }
+    if (result != AVERROR(EAGAIN) && result != AVERROR_EOF) check(result, activity_);
+  }
+
+  void mux(AVPacket& packet, const AVStream& stream) {
+    packet.stream_index = stream.index;
+    av_packet_rescale_ts(&packet, kNanoseconds, stream.time_base);
+    check(av_interleaved_write_frame(file_.get(), &packet), activity_);
+  }
+
+  const Target& target_;
+  std::string activity_;
+  std::int64_t origin_;
+  std::shared_ptr<AVFormatContext> file_;
+  GstVideoInfo encoded_{};
+  Av<AVCodecContext> encoder_;
+  AVStream* video_ = nullptr;
+  std::int64_t earliest_ = 0;           // The next frame may have no earlier time than this.
+  std::deque<std::int64_t> durations_;  // These belong to the frames that are in the encoder.
+  std::map<int, SoundTrack> sound_;     // The key is the index of the input's stream.
+  std::future<void> writing_;  // While it is valid, its thread alone uses the other members.
 };
 
 }  // namespace
 
-std::unique_ptr<Writer> makeMovieWriter(const Target& target, const Destination& destination,
-                                        const GstVideoInfo& input,
-                                        const std::vector<GstCaps*>& sound) {
-  return std::make_unique<MovieWriter>(target, destination, input, sound);
+std::unique_ptr<Writer> makeMovieWriter(const Target& target, const Destination* destination,
+                                        const MovieSource& source) {
+  return std::make_unique<MovieWriter>(target, destination, source);
 }
 
 }  // namespace platematte::cli

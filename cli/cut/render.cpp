@@ -1,7 +1,8 @@
 #include "cut/render.h"
 
-#include "common/errors.h"
-#include "media/pixels.h"
+#include <algorithm>
+#include <span>
+
 #include "platematte/options.h"
 
 namespace platematte::cli {
@@ -12,6 +13,8 @@ constexpr long kRunUp = 100;
 /// Frames after it, so that its last ones have a full window.
 constexpr long kRunOut = kMaxWindow;
 constexpr GstClockTime kPlatePatience = 5 * GST_SECOND;
+/// Muxers store sound no further than this behind its frames.
+constexpr GstClockTime kSoundLag = 3 * GST_SECOND / 2;
 
 }  // namespace
 
@@ -23,38 +26,25 @@ void Render::stopFeeding(std::exception_ptr reason) {
 
 void Render::feed() {
   const FrameRange& range = plan_.range;
+  const long number = source_.position();
   Sample frame;
   try {
-    if (read_ < range.end + kRunOut) frame = source_.next();
+    if (number < range.end + kRunOut) frame = source_.next();
   } catch (const CutShort&) {
-    if (read_ < range.end) stopFeeding(std::current_exception());
+    if (number < range.end) stopFeeding(std::current_exception());
   }
   if (!frame) {
     stopFeeding(nullptr);
     return;
   }
-  const long number = read_++;
-  if (number == 0) takeStart_ = timeOf(frame);
-  if (number < range.first - kRunUp) return;
+  readTime_ = timeOf(frame);
   if (!keyer_) {
     input_ = infoOf(frame);
     keyer_.emplace(plan_.settings, input_, plan_.target.keyedCaps(input_).get());
     keyed_ = number;
-    keyingStart_ = timeOf(frame);
+    keyingStart_ = readTime_;
   }
-  if (number == range.first) {
-    origin_ = number > 0 ? timeOf(frame) : 0;
-    if (plan_.target.codec == Codec::stills) {
-      writer_ = makeStillsWriter(plan_.target, plan_.destination, [this, number](long written) {
-        return source_.numberOf(number + written);
-      });
-    } else {
-      sound_.emplace(source_.files()[0], source_.soundTracks(), plan_.target.copyableSound().get(),
-                     origin_);
-      writer_ = makeMovieWriter(plan_.target, plan_.destination, input_, sound_->caps());
-    }
-  }
-  if (sound_ && number == range.end) sound_->endAt(timeOf(frame));
+  if (number == range.end) rangeEnd_ = readTime_;
   keyer_->push(frame);
 }
 
@@ -67,54 +57,81 @@ void Render::checkPlate(GstClockTime seen) const {
                 "or leave the plate out to have it built");
 }
 
-void Render::write(const Sample& frame) {
+Packets Render::takeSound() {
+  return source_.video() != nullptr ? source_.video()->takePackets() : Packets();
+}
+
+void Render::openWriter(GstClockTime time) {
+  const long first = plan_.range.first;
+  if (plan_.target.codec == Codec::stills) {
+    writer_ =
+        makeStillsWriter(plan_.target, *plan_.destination, plan_.colours,
+                         [this, first](long written) { return source_.numberOf(first + written); });
+    return;
+  }
+  const VideoReader* video = source_.video();
+  writer_ = makeMovieWriter(plan_.target, plan_.destination,
+                            {input_, plan_.colours, video != nullptr ? &video->format() : nullptr,
+                             video != nullptr ? &video->stream() : nullptr, first,
+                             first > 0 ? static_cast<std::int64_t>(time) : 0});
+}
+
+void Render::write(Sample frame) {
   const long number = keyed_++;
   const GstClockTime time = timeOf(frame);
-  checkPlate(time - std::min(time, keyingStart_));
+  checkPlate(time - keyingStart_);
   const FrameRange& range = plan_.range;
   if (number < range.first || number >= range.end) return;
-  const Sample shifted = retimed(frame.get(), time - std::min(time, origin_), durationOf(frame));
-  writer_->writeFrame(plan_.background != nullptr
-                          ? plan_.background->under(shifted, time - std::min(time, takeStart_))
-                          : Sample(gst_sample_ref(shifted.get())));
+  if (!writer_) openWriter(time);
+  if (plan_.background != nullptr)
+    frame = plan_.background->under(frame, plan_.colours, time - timeOf(source_.first().frame));
+  writtenEnd_ = time + durationOf(frame);
+  writer_->write(std::move(frame), takeSound());
   ++written_;
-  writtenTime_ = time;
   progress_.advance(range.end == FrameRange::kEndless
                         ? source_.progress()
                         : static_cast<double>(written_) /
                               static_cast<double>(range.end - range.first));
 }
 
+void Render::readRestOfSound() try {
+  VideoReader* video = source_.video();
+  if (!rangeEnd_ || cutShort_ || video == nullptr || plan_.target.codec == Codec::stills) return;
+  const bool hasSound = std::ranges::any_of(
+      std::span(video->format().streams, video->format().nb_streams),
+      [](const AVStream* stream) { return stream->codecpar->codec_type == AVMEDIA_TYPE_AUDIO; });
+  for (Sample frame; hasSound && readTime_ < *rangeEnd_ + kSoundLag && (frame = video->next());)
+    readTime_ = timeOf(frame);
+} catch (const CutShort&) {
+  // What comes after the range is no part of the result.
+}
+
 void Render::run() {
+  source_.convertTo(plan_.colours);
+  source_.seek(std::max(plan_.range.first - kRunUp, 0L));
   while (feeding_ || (keyer_ && !keyer_->ended())) {
     const bool hungry = feeding_ && (!keyer_ || keyer_->hasRoom());
     if (hungry) feed();
-    if (cutShort_ && sound_) {
-      // No more sound will come, and the muxer must not wait for it.
-      sound_->endAt(0);
-      sound_->writeUpTo(GST_CLOCK_TIME_NONE, *writer_);
-    }
     try {
-      if (sound_) sound_->writeUpTo(writtenTime_, *writer_);
-      if (writer_ && !writer_->awaitRoom()) continue;
-      if (const Sample frame = keyer_ ? keyer_->pull(hungry ? 0 : 2 * GST_MSECOND) : nullptr)
-        write(frame);
+      if (Sample frame = keyer_ ? keyer_->pull(hungry ? 0 : 2 * GST_MSECOND) : nullptr)
+        write(std::move(frame));
     } catch (const CutShort&) {
       stopFeeding(std::current_exception());
     }
   }
   if (written_ == 0) {
     if (cutShort_) std::rethrow_exception(cutShort_);
-    throw Failure("--frames starts past the end of the input, which has " + std::to_string(read_) +
-                  " frames");
+    throw Failure("--frames starts past the end of the input, which has " +
+                  std::to_string(source_.position()) + " frames");
   }
-  try {
-    if (sound_) sound_->writeUpTo(GST_CLOCK_TIME_NONE, *writer_);
-  } catch (const CutShort&) {
-    stopFeeding(std::current_exception());
+  if (!cutShort_) {
+    checkPlate(GST_CLOCK_TIME_NONE);
+    source_.warnOfDamage();
   }
-  if (!cutShort_) checkPlate(GST_CLOCK_TIME_NONE);
-  writer_->finish();
+  readRestOfSound();
+  // Sound that outlasts the picture is kept, unless the picture was cut short.
+  const GstClockTime end = cutShort_ ? writtenEnd_ : rangeEnd_.value_or(INT64_MAX);
+  writer_->finish(takeSound(), static_cast<std::int64_t>(end));
   if (cutShort_) std::rethrow_exception(cutShort_);
 }
 

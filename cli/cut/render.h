@@ -5,7 +5,7 @@
 #include "common/progress.h"
 #include "cut/background.h"
 #include "cut/keyer.h"
-#include "cut/sound.h"
+#include "cut/writer.h"
 
 namespace platematte::cli {
 
@@ -22,8 +22,9 @@ class Render {
  public:
   struct Plan {
     const Target& target;
-    const Destination& destination;
+    const Destination* destination;  ///< Null for standard output.
     std::vector<Setting> settings;
+    Colours colours;  ///< What the source's frames are converted to.
     FrameRange range;
     Background* background = nullptr;
     std::string givenPlate;  ///< How to name the plate if it does not fit. Empty: it need not.
@@ -41,7 +42,10 @@ class Render {
 
  private:
   void feed();
-  void write(const Sample& frame);
+  void write(Sample frame);
+  void openWriter(GstClockTime time);
+  void readRestOfSound();
+  Packets takeSound();
   void checkPlate(GstClockTime seen) const;
   void stopFeeding(std::exception_ptr reason);
 
@@ -49,19 +53,17 @@ class Render {
   Plan plan_;
   Progress progress_;
   std::optional<Keyer> keyer_;
-  std::optional<Sound> sound_;
   std::unique_ptr<Writer> writer_;
   GstVideoInfo input_{};
 
-  long read_ = 0;
-  long keyed_ = 0;  // the number of the next frame that the keyer will give
+  long keyed_ = 0;  // This is the number of the next frame that the keyer will give.
   long written_ = 0;
   bool feeding_ = true;
   std::exception_ptr cutShort_;
-  GstClockTime takeStart_ = 0;
   GstClockTime keyingStart_ = 0;
-  GstClockTime writtenTime_ = 0;
-  GstClockTime origin_ = 0;  // the input's time that is the output's 0
+  GstClockTime readTime_ = 0;             // The last frame that was read starts then.
+  GstClockTime writtenEnd_ = 0;           // The last frame that was written ends then.
+  std::optional<GstClockTime> rangeEnd_;  // The first frame after the range starts then.
 };
 
 }  // namespace platematte::cli

@@ -1,33 +1,64 @@
 #pragma once
 
+extern "C" {
+#include <libavutil/audio_fifo.h>
+#include <libswresample/swresample.h>
+}
+
 #include "cut/writer.h"
-#include "media/decoder.h"
 
 namespace platematte::cli {
 
-/// Carries the input's sound tracks over to the output, in step with the frames.
-class Sound {
+/// Carries one sound track over to the output: as it is if the container takes that, and
+/// otherwise encoded afresh.
+class SoundTrack {
  public:
-  /// Opens the tracks. Those with nothing from `from` on are left out; it becomes time 0.
-  Sound(const std::string& path, int tracks, const GstCaps* copyable, GstClockTime from);
+  /// Gives a packet, timed in nanoseconds of the output, to the muxer.
+  using Sink = std::function<void(AVPacket&, const AVStream&)>;
 
-  [[nodiscard]] std::vector<GstCaps*> caps() const;
+  /// Adds a stream to `output`, or throws a Failure that says why it cannot. The input's time
+  /// `origin` becomes 0.
+  SoundTrack(const AVStream& input, AVFormatContext& output, const Target& target,
+             std::int64_t origin, Sink sink);
 
-  /// Writes each track up to `time`, and further for as long as the writer has none left.
-  void writeUpTo(GstClockTime time, Writer& writer);
-  /// No sample that starts at this time or later is written from now on.
-  void endAt(GstClockTime time) { end_ = time; }
+  [[nodiscard]] AVStream& stream() const { return *stream_; }
+  /// How many packets were damaged, and left out.
+  [[nodiscard]] long damaged() const { return damaged_; }
+
+  void add(Av<AVPacket> packet);
+  /// Writes the packets that are over by this time of the output.
+  void writeUpTo(std::int64_t time);
+  /// Writes all the rest, as far as this time of the output.
+  void finish(std::int64_t end);
 
  private:
-  struct Track {
-    std::unique_ptr<Decoder> decoder;
-    Sample pending;            // null once the track has ended
-    GstClockTime written = 0;  // the start of the last sample that was
-  };
+  void openCodecs(const AVCodecParameters& input, const AVFormatContext& output,
+                  const Target& target);
+  void writeOldest();
+  void copy(AVPacket& packet);
+  void decode(const AVPacket* packet);
+  void append(AVFrame& decoded);
+  void encode(bool last);
+  void drainEncoder();
+  [[nodiscard]] Av<AVFrame> makeFrame(int samples) const;
 
-  GstClockTime from_;
-  GstClockTime end_ = GST_CLOCK_TIME_NONE;
-  std::vector<Track> tracks_;
+  Sink sink_;
+  std::int64_t origin_;
+  std::int64_t earliest_ = 0;  // A copied packet may start this early, to prime its decoder.
+  std::int64_t end_ = INT64_MAX;
+  std::int64_t due_ = 0;  // The next packet should start at this time.
+  std::int64_t lastCopied_ = INT64_MIN;
+  std::int64_t tick_;  // The input's times are rounded to this.
+  long damaged_ = 0;
+  AVStream* stream_ = nullptr;
+  Packets waiting_;
+
+  // These are only for a track that is encoded afresh.
+  Av<AVCodecContext> decoder_;
+  Av<AVCodecContext> encoder_;
+  std::shared_ptr<SwrContext> resampler_;
+  std::shared_ptr<AVAudioFifo> samples_;
+  std::optional<std::int64_t> encoded_;  // The number of the first sample in samples_.
 };
 
 }  // namespace platematte::cli

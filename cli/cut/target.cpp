@@ -1,8 +1,10 @@
 #include "cut/target.h"
 
-#include "common/errors.h"
+#include <unistd.h>
+
+#include <algorithm>
+
 #include "common/names.h"
-#include "media/pixels.h"
 
 namespace platematte::cli {
 namespace {
@@ -11,22 +13,25 @@ struct Choice {
   std::string_view extension;
   std::string_view name;
   Codec codec;
-  const char* muxer;
+  const char* format;
 };
 
 // The first of an extension is its default.
 constexpr std::array kChoices{
-    Choice{".mov", "prores", Codec::prores, "qtmux"},
-    Choice{".mov", "png", Codec::png, "qtmux"},
-    Choice{".mkv", "ffv1", Codec::ffv1, "matroskamux"},
-    Choice{".webm", "vp9", Codec::vp9, "webmmux"},
-    Choice{".mp4", "h264", Codec::h264, "mp4mux"},
-    Choice{".png", "png", Codec::stills, ""},
-    Choice{".tiff", "tiff", Codec::stills, ""},
-    Choice{".tif", "tiff", Codec::stills, ""},
+    Choice{".mov", "prores", Codec::prores, "mov"},
+    Choice{".mov", "png", Codec::png, "mov"},
+    Choice{".mkv", "ffv1", Codec::ffv1, "matroska"},
+    Choice{".webm", "vp9", Codec::vp9, "webm"},
+    Choice{".mp4", "h264", Codec::h264, "mp4"},
+    Choice{".png", "png", Codec::stills, "png"},
+    Choice{".tiff", "tiff", Codec::stills, "tiff"},
+    Choice{".tif", "tiff", Codec::stills, "tiff"},
+    Choice{".exr", "exr", Codec::stills, "exr"},
+    Choice{kStandardStream, "ffv1", Codec::ffv1, "matroska"},
+    Choice{kStandardStream, "rawvideo", Codec::rawvideo, "nut"},
 };
 
-const std::string kWithAlpha = ".mov, .mkv, .webm, .png and .tiff";
+const std::string kWithAlpha = ".mov, .mkv, .webm, .png, .tiff and .exr";
 
 const Choice& choose(const std::string& extension, const std::string& codecName) {
   std::string names;
@@ -43,14 +48,18 @@ const Choice& choose(const std::string& extension, const std::string& codecName)
                    ", which hold alpha, or .mp4 with --over or --matte");
 }
 
+bool isHdr(const GstVideoInfo& info) {
+  return info.colorimetry.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67 ||
+         info.colorimetry.transfer == GST_VIDEO_TRANSFER_SMPTE2084;
+}
+
 /// The input's tags as far as YUV can carry them. Only lossless output keeps the full range,
 /// which players of the other formats take for limited.
 Handle<GstCaps> yuvCaps(const std::string& formats, const GstVideoInfo& input,
                         bool keepRange = false) {
   GstVideoColorimetry tags = input.colorimetry;
-  if (!GST_VIDEO_INFO_IS_YUV(&input))
-    gst_video_colorimetry_from_string(&tags, GST_VIDEO_COLORIMETRY_BT709);
-  if (!keepRange) tags.range = GST_VIDEO_COLOR_RANGE_16_235;
+  if (!GST_VIDEO_INFO_IS_YUV(&input)) tags.matrix = GST_VIDEO_COLOR_MATRIX_BT709;
+  if (!keepRange || !GST_VIDEO_INFO_IS_YUV(&input)) tags.range = GST_VIDEO_COLOR_RANGE_16_235;
   Handle<GstCaps> caps = parseCaps("video/x-raw,format=" + formats);
   gst_caps_set_simple(caps.get(), "colorimetry", G_TYPE_STRING,
                       gst::takeString(gst_video_colorimetry_to_string(&tags)).c_str(), nullptr);
@@ -60,24 +69,33 @@ Handle<GstCaps> yuvCaps(const std::string& formats, const GstVideoInfo& input,
 }  // namespace
 
 Target::Target(const std::string& output, const std::string& codecName, Content wanted)
-    : content(wanted) {
+    : content(wanted), piped(output == kStandardStream) {
   if (output.ends_with('/'))
     throw UsageError("for a folder of pictures, name them too, as in " +
                      inQuotes(output + "%04d.png"));
-  const Choice& choice = choose(extensionOf(output), codecName);
+  const Choice& choice = choose(piped ? output : extensionOf(output), codecName);
   codec = choice.codec;
-  muxer = choice.muxer;
+  format = choice.format;
+  if (piped && isatty(STDOUT_FILENO) != 0)
+    throw UsageError("standard output is a terminal; pipe it to a program, or name a file");
   if (codec == Codec::h264 && content == Content::cutout) {
     throw UsageError(".mp4 holds no alpha, unlike " + kWithAlpha +
                      "; for an .mp4, add --over or --matte");
   }
 }
 
+bool Target::knowsExtension(const std::string& name) {
+  return std::ranges::count(kChoices, extensionOf(name), &Choice::extension) > 0;
+}
+
 Handle<GstCaps> Target::keyedCaps(const GstVideoInfo& input) const {
-  if (content == Content::composite || codec == Codec::stills)
+  if (codec == Codec::stills && isMatte() && isDeep(input))
+    return parseCaps("video/x-raw,format=A444_10LE,colorimetry=1:3:0:0");
+  if (content == Content::composite || content == Content::matteView || codec == Codec::stills)
     return isDeep(input) ? yuvCaps("A444_10LE", input) : parseCaps("video/x-raw,format=RGBA");
   // The element converts as it writes, which saves a pass over every frame.
-  return codec == Codec::h264 ? yuvCaps("A420", input) : encodedCaps(input);
+  if (codec == Codec::h264) return yuvCaps(isHdr(input) ? "A444_10LE" : "A420", input);
+  return codec == Codec::vp9 ? yuvCaps("A420", input) : encodedCaps(input);
 }
 
 Handle<GstCaps> Target::encodedCaps(const GstVideoInfo& input) const {
@@ -85,10 +103,12 @@ Handle<GstCaps> Target::encodedCaps(const GstVideoInfo& input) const {
     case Codec::prores:
       return yuvCaps("A444_10LE", input);
     case Codec::vp9:
-      return yuvCaps("A420", input);
-    // H.264 can subsample only even sizes.
-    case Codec::h264:
-      return yuvCaps(input.width % 2 == 0 && input.height % 2 == 0 ? "I420" : "Y444", input);
+      return yuvCaps(content == Content::cutout ? "A420" : "I420", input);
+    case Codec::h264: {
+      // H.264 can subsample only even sizes, and HDR shows bands in 8 bits.
+      const std::string chroma = input.width % 2 == 0 && input.height % 2 == 0 ? "I420" : "Y444";
+      return yuvCaps(isHdr(input) ? chroma + "_10LE" : chroma, input);
+    }
     case Codec::ffv1:
       if (!GST_VIDEO_INFO_IS_YUV(&input) && !isDeep(input))
         return parseCaps("video/x-raw,format=BGRA");
@@ -97,21 +117,6 @@ Handle<GstCaps> Target::encodedCaps(const GstVideoInfo& input) const {
     default:
       return parseCaps("video/x-raw,format=RGBA");
   }
-}
-
-Handle<GstCaps> Target::copyableSound() const {
-  const Handle<GstElementFactory> factory(gst_element_factory_find(muxer.c_str()));
-  for (const GList* item = factory ? gst_element_factory_get_static_pad_templates(factory.get())
-                                   : nullptr;
-       item != nullptr; item = item->next) {
-    auto* pad = static_cast<GstStaticPadTemplate*>(item->data);
-    if (std::string_view(pad->name_template) != "audio_%u") continue;
-    const Handle<GstCaps> taken(gst_static_pad_template_get_caps(pad));
-    // The muxer would take Opus in a .mov too, but no editor does.
-    return Handle<GstCaps>(gst_caps_subtract(
-        taken.get(), parseCaps(muxer == "qtmux" ? "audio/x-opus" : "EMPTY").get()));
-  }
-  return Handle<GstCaps>(gst_caps_new_empty());
 }
 
 }  // namespace platematte::cli

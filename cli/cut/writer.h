@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 
@@ -8,30 +9,37 @@
 
 namespace platematte::cli {
 
-/// Takes the finished frames, and the sound that goes with them.
+using Packets = std::deque<Av<AVPacket>>;
+
+/// Takes the finished frames, and the sound that goes with them. Times are the input's.
 class Writer {
  public:
   virtual ~Writer() = default;
 
-  /// Whether it can take a frame, waiting a moment if not. It may be waiting for sound.
-  virtual bool awaitRoom() { return true; }
-  [[nodiscard]] virtual bool needsSound(int /*track*/) const { return false; }
-  virtual void writeFrame(const Sample& frame) = 0;
-  /// Null ends the track.
-  virtual void writeSound(int /*track*/, const Sample& /*sound*/) {}
-  /// Waits until all is on disk and playable.
-  virtual void finish() = 0;
+  /// `sound` is what has been read since the last call. It may be ahead of the frame or behind it.
+  virtual void write(Sample frame, Packets sound) = 0;
+  /// Writes the rest of the sound up to `end`, and waits until all is on disk and playable.
+  virtual void finish(Packets sound, std::int64_t end) = 0;
 };
 
-/// `sound` has the caps of each track.
-std::unique_ptr<Writer> makeMovieWriter(const Target& target, const Destination& destination,
-                                        const GstVideoInfo& input,
-                                        const std::vector<GstCaps*>& sound);
+/// What a movie takes over from its input.
+struct MovieSource {
+  GstVideoInfo video;
+  Colours colours;
+  const AVFormatContext* file = nullptr;  ///< It is null for pictures, and so is the stream.
+  const AVStream* stream = nullptr;
+  long firstFrame = 0;      ///< The number of the first frame that is written.
+  std::int64_t origin = 0;  ///< The input's time that is the output's 0.
+};
+
+/// Without a destination, it writes to standard output.
+std::unique_ptr<Writer> makeMovieWriter(const Target& target, const Destination* destination,
+                                        const MovieSource& source);
 
 /// Gives a picture its number, from how many were written before it.
 using Numbering = std::function<long(long)>;
 
 std::unique_ptr<Writer> makeStillsWriter(const Target& target, const Destination& destination,
-                                         Numbering numbering);
+                                         const Colours& colours, Numbering numbering);
 
 }  // namespace platematte::cli

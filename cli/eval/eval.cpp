@@ -6,9 +6,9 @@
 #include "common/destination.h"
 #include "common/errors.h"
 #include "common/progress.h"
+#include "common/still_file.h"
 #include "eval/mattes.h"
 #include "eval/scorecard.h"
-#include "media/stills.h"
 
 namespace platematte::cli {
 namespace {
@@ -47,6 +47,8 @@ std::unique_ptr<Destination> errorPictures(const EvalArguments& arguments, const
 }  // namespace
 
 void runEval(const EvalArguments& arguments) {
+  if (arguments.result == kStandardStream || arguments.truth == kStandardStream)
+    throw UsageError("eval reads a video twice, so it cannot take standard input");
   Mattes result(arguments.result);
   Mattes truth(arguments.truth);
   std::vector<long> numbers = result.numbers();
@@ -76,8 +78,7 @@ void runEval(const EvalArguments& arguments) {
       if (cv::countNonZero(scored) > 0) frame.emplace(matte, wanted, scored);
     }
     if (frame) scorecard.add(numbers[i], *frame, matte, last, before);
-    if (frame && errors)
-      writeStill(drawErrors(*frame).image(), Channels::colour, errors->partial(numbers[i]));
+    if (frame && errors) writeStill(drawErrors(*frame).image(), {}, errors->partial(numbers[i]));
     last = matte;
     before = std::move(frame);
     progress->advance(static_cast<double>(i + 1) / static_cast<double>(numbers.size()));

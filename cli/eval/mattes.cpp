@@ -13,9 +13,9 @@ namespace {
 constexpr double kMostTint = 0.1;
 
 std::size_t countFrames(const std::string& video) {
-  std::size_t count = 0;
-  for (Source source(video); source.next();) ++count;
-  return count;
+  Source source(video);
+  while (source.next()) continue;
+  return source.position();
 }
 
 }  // namespace

@@ -24,27 +24,9 @@ GstVideoInfo rgbaInfo(const VideoFormat& format, const GstVideoInfo& like) {
 
 Picture convert(const Sample& sample, const VideoFormat& format, GstStructure* options) {
   Picture picture(format);
-  GstVideoInfo from = infoOf(sample);
-  from.interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
-  // Grey that came from a PNG is tagged as RGB, which the converter would take at its word.
-  if (GST_VIDEO_INFO_IS_GRAY(&from)) from.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
+  const GstVideoInfo from = infoOf(sample);
   const GstVideoInfo to = rgbaInfo(format, from);
-  gst_structure_set(options, GST_VIDEO_CONVERTER_OPT_DITHER_METHOD, GST_TYPE_VIDEO_DITHER_METHOD,
-                    GST_VIDEO_DITHER_NONE, nullptr);
-  const std::unique_ptr<GstVideoConverter, void (*)(GstVideoConverter*)> converter(
-      gst_video_converter_new(&from, &to, options), gst_video_converter_free);
-  const Handle<GstBuffer> wrapper(gst_buffer_new_wrapped_full(
-      GstMemoryFlags{}, picture.mutableImage().planes[0], to.size, 0, to.size, nullptr, nullptr));
-  GstVideoFrame source;
-  GstVideoFrame target;
-  if (!converter || gst_video_frame_map(&source, &from, gst_sample_get_buffer(sample.get()),
-                                        GST_MAP_READ) == FALSE)
-    throw Failure("a frame cannot be converted to RGB");
-  if (gst_video_frame_map(&target, &to, wrapper.get(), GST_MAP_WRITE) != FALSE) {
-    gst_video_converter_frame(converter.get(), &source, &target);
-    gst_video_frame_unmap(&target);
-  }
-  gst_video_frame_unmap(&source);
+  convertInto(sample, {.info = to, .data = {picture.mutableImage().planes[0]}}, options);
   // The converter copies the padding of BGRx and its like into alpha.
   if (!GST_VIDEO_INFO_HAS_ALPHA(&from)) {
     const std::size_t bytes = GST_VIDEO_INFO_COMP_PSTRIDE(&to, 0) / 4;
@@ -64,10 +46,30 @@ GstVideoInfo infoOf(const Sample& sample) {
   return info;
 }
 
+void convertInto(const Sample& sample, GstVideoFrame target, GstStructure* options) {
+  GstVideoInfo from = infoOf(sample);
+  from.interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
+  target.info.fps_n = from.fps_n;
+  target.info.fps_d = from.fps_d;
+  // Grey may be tagged as RGB, which the converter would take at its word.
+  if (GST_VIDEO_INFO_IS_GRAY(&from)) from.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT601;
+  if (options == nullptr) options = gst_structure_new_empty("options");
+  gst_structure_set(options, GST_VIDEO_CONVERTER_OPT_DITHER_METHOD, GST_TYPE_VIDEO_DITHER_METHOD,
+                    GST_VIDEO_DITHER_NONE, nullptr);
+  const std::unique_ptr<GstVideoConverter, void (*)(GstVideoConverter*)> converter(
+      gst_video_converter_new(&from, &target.info, options), gst_video_converter_free);
+  GstVideoFrame source;
+  if (!converter || gst_video_frame_map(&source, &from, gst_sample_get_buffer(sample.get()),
+                                        GST_MAP_READ) == FALSE)
+    throw Failure("a frame's pixel format cannot be converted");
+  gst_video_converter_frame(converter.get(), &source, &target);
+  gst_video_frame_unmap(&source);
+}
+
 Picture toPicture(const Sample& sample, bool deep) {
   const GstVideoInfo info = infoOf(sample);
   return convert(sample, {deep ? PixelFormat::rgba64 : PixelFormat::rgba, info.width, info.height},
-                 gst_structure_new_empty("options"));
+                 nullptr);
 }
 
 Picture toPicture(const Sample& sample, const VideoFormat& format) {

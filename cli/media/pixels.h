@@ -11,6 +11,9 @@ GstVideoInfo infoOf(const Sample& sample);
 
 inline bool isDeep(const GstVideoInfo& info) { return info.finfo->depth[0] > 8; }
 
+/// Converts a frame into the planes of `target`. Takes over GstVideoConverter's `options`.
+void convertInto(const Sample& sample, GstVideoFrame target, GstStructure* options = nullptr);
+
 /// The frame as rgba, or with `deep` as rgba64.
 Picture toPicture(const Sample& sample, bool deep = false);
 

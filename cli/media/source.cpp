@@ -1,51 +1,35 @@
 #include "media/source.h"
 
 #include <cmath>
-#include <fstream>
-
-#include "common/errors.h"
-#include "media/container_headers.h"
-#include "media/pixels.h"
-#include "media/stills.h"
-#include "picture_file.h"
 
 namespace platematte::cli {
-
 namespace {
 
-/// AVI's and Matroska's demuxers pass over a missing end.
-bool shorterThanDeclared(const fs::path& path) {
-  std::string head(128, '\0');
-  std::ifstream(path, std::ios::binary).read(head.data(), std::ssize(head));
-  return fs::file_size(path) < declaredLength(head);
+AVRational fractionOf(double rate) {
+  // 23.976, 29.97 and 59.94 stand for rates with a divisor of 1001.
+  const double ntsc = rate * 1.001;
+  if (std::abs(ntsc - std::round(ntsc)) < 0.001 && rate > 10)
+    return {static_cast<int>(std::lround(ntsc)) * 1000, 1001};
+  return av_d2q(rate, 1'000'000);
 }
 
 }  // namespace
 
-Source::Source(const std::string& name, std::optional<double> pictureRate)
-    : pictureRate_(pictureRate.value_or(25)) {
+Source::Source(const std::string& name, std::optional<double> rate, AVMediaType keep)
+    : files_{name}, rate_(fractionOf(rate.value_or(25))) {
   std::error_code reportedBelow;
-  const std::optional<NamePattern> pattern =
-      fs::exists(name, reportedBelow) ? std::nullopt : NamePattern::in(name);
-  if (pattern) {
+  const bool piped = name == kStandardStream;
+  if (const auto pattern = fs::exists(name, reportedBelow) ? std::nullopt : NamePattern::in(name)) {
     numbers_ = pattern->existing();
     if (numbers_.empty()) throw Failure("no file is named like " + inQuotes(name));
+    files_.clear();
     for (const long number : numbers_) files_.push_back(pattern->withNumber(number));
-    return;
-  }
-  if (fs::is_directory(name, reportedBelow)) {
+  } else if (!piped && fs::is_directory(name, reportedBelow)) {
     files_ = picturesIn(name);
     if (files_.empty()) throw Failure("the folder " + inQuotes(name) + " holds no pictures");
     numbers_ = numbersIn(files_);
-    return;
-  }
-  files_ = {name};
-  try {
-    // A camera's raw MJPEG begins like a JPEG, and only its name tells them apart.
-    const bool movie = extensionOf(name).starts_with(".mj");
-    if (!gst::looksLikePicture(name) || movie) decoder_ = std::make_unique<Decoder>(name);
-  } catch (const gst::FileError& error) {
-    throw Failure("cannot read " + inQuotes(name) + ": " + error.what());
+  } else if (piped || !isStill(name)) {
+    video_ = std::make_unique<VideoReader>(name, VideoReader::Options{rate_, keep});
   }
 }
 
@@ -55,72 +39,55 @@ long Source::numberOf(long index) const {
   return numbers_[last] + index - last;
 }
 
-Sample Source::next() {
-  Sample sample = decoder_ ? decoder_->next() : nextPicture();
-  if (sample) {
-    ++frames_;
-    lastDuration_ = durationOf(sample);
-  } else if (decoder_) {
-    checkWhole();
-  }
-  return sample;
-}
-
-Sample Source::nextPicture() {
+Still Source::read(long number) try {
+  if (video_) return {video_->next(), video_->colours()};
   throwIfStopped();
-  if (frames_ == files_.size()) return nullptr;
-  GstVideoInfo like;
-  gst_video_info_set_format(&like, GST_VIDEO_FORMAT_RGBA, 1, 1);
-  // 23.976, 29.97 and 59.94 stand for rates with a divisor of 1001.
-  const double ntsc = pictureRate_ * 1.001;
-  if (std::abs(ntsc - std::round(ntsc)) < 0.001 && pictureRate_ > 10) {
-    like.fps_n = static_cast<int>(std::lround(ntsc)) * 1000;
-    like.fps_d = 1001;
-  } else {
-    gst_util_double_to_fraction(pictureRate_, &like.fps_n, &like.fps_d);
-  }
-  const auto start = [&](std::size_t frame) {
-    return gst_util_uint64_scale(frame, GST_SECOND * like.fps_d, like.fps_n);
-  };
-  try {
-    return toSample(readStill(files_[frames_]), like, start(frames_),
-                    start(frames_ + 1) - start(frames_));
-  } catch (const Failure& failure) {
-    if (frames_ > 0) throw CutShort(failure.what());
-    throw;
-  }
+  if (number >= std::ssize(files_)) return {};
+  Still still = readStill(files_[number]);
+  const auto start = [&](long frame) { return av_rescale_q(frame, av_inv_q(rate_), kNanoseconds); };
+  still.frame = retimed(still.frame.get(), start(number), start(number + 1) - start(number));
+  const Handle<GstCaps> caps(gst_caps_copy(gst_sample_get_caps(still.frame.get())));
+  gst_caps_set_simple(caps.get(), "framerate", GST_TYPE_FRACTION, rate_.num, rate_.den, nullptr);
+  gst_sample_set_caps(still.frame.get(), caps.get());
+  return still;
+} catch (const Failure& failure) {
+  if (number > 0) throw CutShort(failure.what());
+  throw;
 }
 
-void Source::checkWhole() const {
-  const std::string name = files_[0];
-  if (frames_ == 0) throw Failure(inQuotes(name) + " holds no frame that can be decoded");
-  if (shorterThanDeclared(name)) throw CutShort(inQuotes(name) + " is cut short");
-  const std::optional<GstClockTime> duration = decoder_->duration();
-  if (!duration || !decoder_->durationIsExact()) return;
-  const auto reaches = [&](const Decoder& decoder) {
-    return decoder.reached() + 2 * lastDuration_ + 60 * GST_MSECOND >= *duration;
-  };
-  if (reaches(*decoder_)) return;
-  // The sound may simply be longer than the picture.
-  for (int track = 0; track < soundTracks(); ++track) {
-    Decoder sound(name, track, Handle<GstCaps>(gst_caps_new_any()).get());
-    while (sound.next()) {
-    }
-    if (reaches(sound)) return;
+const Still& Source::first() {
+  if (!first_.frame) first_ = read(0);
+  return first_;
+}
+
+Sample Source::next() {
+  Still still = position_ > 0 ? read(position_)
+                              : Still{Sample(gst_sample_ref(first().frame.get())), first_.colours};
+  if (!still.frame) {
+    warnOfDamage();
+    return nullptr;
   }
-  const auto seconds = [](GstClockTime time) {
-    return gst::takeString(g_strdup_printf("%.1f", static_cast<double>(time) / GST_SECOND));
-  };
-  throw CutShort(inQuotes(name) + " is cut short, ending at " + seconds(decoder_->reached()) +
-                 " of its " + seconds(*duration) + " seconds");
+  ++position_;
+  if (!wanted_ || still.colours.matches(*wanted_)) return std::move(still.frame);
+  const GstVideoInfo info = infoOf(still.frame);
+  Picture picture = toPicture(still.frame, isDeep(info));
+  convertColours(picture, still.colours, *wanted_);
+  return toSample(std::move(picture), info, timeOf(still.frame), durationOf(still.frame));
+}
+
+void Source::seek(long number) {
+  // Frame 0 is kept, so the reader is never sent back before frame 1.
+  first();
+  if (video_) video_->seek(std::max(number, 1L));
+  position_ = std::min(number, video_ ? video_->position() : std::ssize(files_));
+}
+
+void Source::warnOfDamage() const {
+  if (video_ && !video_->damage().empty()) warn(video_->damage());
 }
 
 std::optional<double> Source::progress() const {
-  if (!decoder_) return static_cast<double>(frames_) / static_cast<double>(files_.size());
-  const std::optional<GstClockTime> duration = decoder_->duration();
-  return duration ? std::optional(static_cast<double>(decoder_->reached()) /
-                                  static_cast<double>(*duration))
-                  : std::nullopt;
+  return video_ ? video_->progress() : static_cast<double>(position_) / files_.size();
 }
 
 }  // namespace platematte::cli

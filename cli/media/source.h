@@ -1,40 +1,51 @@
 #pragma once
 
-#include <memory>
-
 #include "common/names.h"
-#include "media/decoder.h"
+#include "media/stills.h"
+#include "media/video_reader.h"
 
 namespace platematte::cli {
 
-/// Frames from a video file, a picture, a numbered sequence or a folder of pictures.
+/// Frames from a video, standard input, a picture, a numbered sequence or a folder of pictures.
 class Source {
  public:
-  /// Pictures are given `pictureRate` frames a second, or else 25.
-  explicit Source(const std::string& name, std::optional<double> pictureRate = {});
+  /// Pictures, and a stream that states no rate, get `rate` frames a second, or else 25.
+  /// A video's packets of the kind `keep` wait to be taken from it.
+  explicit Source(const std::string& name, std::optional<double> rate = {},
+                  AVMediaType keep = AVMEDIA_TYPE_UNKNOWN);
 
   /// Null at the end. Throws CutShort if a file ends before it should.
   Sample next();
+  /// Makes this frame the next, counting from 0, or goes to the end if there are fewer.
+  void seek(long number);
+  /// The number of the next frame.
+  [[nodiscard]] long position() const { return position_; }
+  /// Frame 0 in its own colours, wherever the source has got to.
+  const Still& first();
+  /// From now on, frames are converted to these colours.
+  void convertTo(const Colours& colours) { wanted_ = colours; }
 
+  /// Warns if frames have been lost so far. At the end of a video, next() does so itself.
+  void warnOfDamage() const;
   /// How much has been read, from 0 to 1, if that is known.
   [[nodiscard]] std::optional<double> progress() const;
-  /// Known once next() has returned.
-  [[nodiscard]] int soundTracks() const { return decoder_ ? decoder_->soundTracks() : 0; }
+  /// Null for pictures.
+  [[nodiscard]] VideoReader* video() const { return video_.get(); }
   [[nodiscard]] const std::vector<fs::path>& files() const { return files_; }
-  [[nodiscard]] bool isPictures() const { return !decoder_; }
+  [[nodiscard]] bool isPictures() const { return !video_; }
   /// The number in the name of the picture at this index, or else the index. They rise.
   [[nodiscard]] long numberOf(long index) const;
 
  private:
-  Sample nextPicture();
-  void checkWhole() const;
+  Still read(long number);
 
   std::vector<fs::path> files_;
-  double pictureRate_;
-  std::unique_ptr<Decoder> decoder_;
-  std::vector<long> numbers_;  // of a sequence or a folder, if its pictures have them
-  std::size_t frames_ = 0;
-  GstClockTime lastDuration_ = 0;
+  std::vector<long> numbers_;  // These are in the names of a sequence or a folder, if all have one.
+  AVRational rate_;
+  std::unique_ptr<VideoReader> video_;
+  Still first_;
+  std::optional<Colours> wanted_;
+  long position_ = 0;
 };
 
 }  // namespace platematte::cli

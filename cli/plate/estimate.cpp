@@ -24,37 +24,45 @@ VideoFormat rgbaLike(const Sample& sample) {
 }
 
 /// A frame of the take, and what is known of it so far.
-struct Glimpse {
-  Picture picture;  // its alpha marks the subject, once that is known
+struct SampledFrame {
+  Picture picture;  // Its alpha marks the subject, once that is known.
   PlateReport report{.state = PlateState::fits};
 };
 
 /// Frames from all through the take. Whenever there are too many, every other one goes.
-std::vector<Glimpse> sampleEvenly(Source& source, bool quiet) {
+std::vector<SampledFrame> sampleEvenly(Source& source, bool quiet, IfCutShort ifCutShort) {
+  const auto next = [&]() -> Sample {
+    try {
+      return source.next();
+    } catch (const CutShort&) {
+      if (ifCutShort == IfCutShort::fail || stopRequested() || source.position() < 2) throw;
+      return nullptr;
+    }
+  };
   Progress progress("Plate", quiet);
-  std::vector<Glimpse> glimpses;
+  std::vector<SampledFrame> samples;
   VideoFormat format;
   std::size_t stride = 1;
-  for (std::size_t frame = 0; const Sample sample = source.next(); ++frame) {
+  for (std::size_t frame = 0; const Sample sample = next(); ++frame) {
     progress.advance(source.progress());
     if (frame == 0) format = rgbaLike(sample);
     constexpr std::size_t kMemory = std::size_t{512} << 20U;
     const std::size_t most =
         2 * std::clamp<std::size_t>(kMemory / 8 / format.width / format.height, 5, 20);
     if (frame % stride != 0) continue;
-    if (glimpses.size() == most) {
-      for (std::size_t i = 1; i < most / 2; ++i) glimpses[i] = std::move(glimpses[2 * i]);
-      glimpses.erase(glimpses.begin() + static_cast<std::ptrdiff_t>(most / 2), glimpses.end());
+    if (samples.size() == most) {
+      for (std::size_t i = 1; i < most / 2; ++i) samples[i] = std::move(samples[2 * i]);
+      samples.erase(samples.begin() + static_cast<std::ptrdiff_t>(most / 2), samples.end());
       stride *= 2;
     }
-    glimpses.push_back({toPicture(sample, format)});
+    samples.push_back({toPicture(sample, format)});
   }
-  return glimpses;
+  return samples;
 }
 
-/// Sets each pixel to its median over the glimpses that show the scene there, or leaves it if none
+/// Sets each pixel to its median over the samples that show the scene there, or leaves it if none
 /// does. With `marked`, alpha tells where they do not.
-void takeMedian(const std::vector<Glimpse>& glimpses, bool marked, Picture& plate) {
+void takeMedian(const std::vector<SampledFrame>& samples, bool marked, Picture& plate) {
   const MutableImage to = plate.mutableImage();
   struct Layer {
     const std::uint8_t* pixels;
@@ -63,7 +71,7 @@ void takeMedian(const std::vector<Glimpse>& glimpses, bool marked, Picture& plat
     float gain;
   };
   std::vector<Layer> layers;
-  for (const auto& [picture, report] : glimpses) {
+  for (const auto& [picture, report] : samples) {
     if (report.state != PlateState::fits) continue;
     layers.push_back({picture.image().planes[0], static_cast<int>(std::lround(report.shiftX)),
                       static_cast<int>(std::lround(report.shiftY)),
@@ -93,10 +101,10 @@ void takeMedian(const std::vector<Glimpse>& glimpses, bool marked, Picture& plat
   }
 }
 
-/// Shows the library one glimpse at a time.
-class Viewer {
+/// Shows the library one sample at a time.
+class PlateMatcher {
  public:
-  Viewer(const Image& plate, const VideoFormat& format, bool upkeep)
+  PlateMatcher(const Image& plate, const VideoFormat& format, bool upkeep)
       : output_(format),
         stream_(format, format,
                 {.preset = Preset::fast,
@@ -123,15 +131,15 @@ class Viewer {
   double seconds_ = 0;
 };
 
-/// Judges each glimpse against a plate, and marks its subject.
-void compare(std::vector<Glimpse>& glimpses, const Image& plate) {
-  Viewer viewer(plate, glimpses[0].picture.image().format, false);
-  for (Glimpse& glimpse : glimpses) {
-    glimpse.report = viewer.show(glimpse.picture);
+/// Judges each sample against a plate, and marks its subject.
+void compare(std::vector<SampledFrame>& samples, const Image& plate) {
+  PlateMatcher matcher(plate, samples[0].picture.image().format, false);
+  for (SampledFrame& sample : samples) {
+    sample.report = matcher.show(sample.picture);
     // Fades and flashes would only add noise.
-    if (glimpse.report.fit < 0.2 || glimpse.report.gain < 0.5 || glimpse.report.gain > 2)
-      glimpse.report.state = PlateState::mismatch;
-    glimpse.picture = viewer.output();
+    if (sample.report.fit < 0.2 || sample.report.gain < 0.5 || sample.report.gain > 2)
+      sample.report.state = PlateState::mismatch;
+    sample.picture = matcher.output();
   }
 }
 
@@ -167,31 +175,31 @@ Picture frameAt(Source& source, double seconds) {
   return toPicture(shown);
 }
 
-Picture buildPlate(Source& source, bool quiet) {
-  std::vector<Glimpse> glimpses = sampleEvenly(source, quiet);
-  if (glimpses.size() < 2)
+Picture buildPlate(Source& source, bool quiet, IfCutShort ifCutShort) {
+  std::vector<SampledFrame> samples = sampleEvenly(source, quiet, ifCutShort);
+  if (samples.size() < 2)
     throw UsageError(
         "a plate cannot be built from one picture; give one of the empty scene with --plate");
-  const VideoFormat format = glimpses[0].picture.image().format;
+  const VideoFormat format = samples[0].picture.image().format;
   Picture plate(format);
-  takeMedian(glimpses, false, plate);
+  takeMedian(samples, false, plate);
 
-  // Whoever stood in one place for most of the take is in the median. Against any glimpse in
+  // Whoever stood in one place for most of the take is in the median. Against any sample in
   // which they are elsewhere that is a ghost, which the library heals once it has been still.
-  compare(glimpses, plate.image());
-  Viewer healer(plate.image(), format, true);
+  compare(samples, plate.image());
+  PlateMatcher healer(plate.image(), format, true);
   healer.show(plate);
-  for (const Glimpse& glimpse : glimpses) {
+  for (const SampledFrame& sample : samples) {
     constexpr int kShowings = 7;
-    for (int i = 0; i < kShowings && glimpse.report.state == PlateState::fits; ++i)
-      healer.show(glimpse.picture);
+    for (int i = 0; i < kShowings && sample.report.state == PlateState::fits; ++i)
+      healer.show(sample.picture);
   }
   const Picture healed = healer.plate();
   for (std::size_t i = 0; i < bytesOf(plate); ++i)
     plate.mutableImage().planes[0][i] = healed.image().planes[0][2 * i + 1];
 
-  compare(glimpses, plate.image());
-  takeMedian(glimpses, true, plate);
+  compare(samples, plate.image());
+  takeMedian(samples, true, plate);
   return plate;
 }
 

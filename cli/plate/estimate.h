@@ -13,7 +13,9 @@ Picture averageOf(Source& source);
 /// The frame that is showing this many seconds after the first.
 Picture frameAt(Source& source, double seconds);
 
+enum class IfCutShort { fail, goOn };
+
 /// From a whole take. No frame need be empty, and someone may stand still for most of it.
-Picture buildPlate(Source& source, bool quiet);
+Picture buildPlate(Source& source, bool quiet, IfCutShort ifCutShort = IfCutShort::fail);
 
 }  // namespace platematte::cli

@@ -4,7 +4,7 @@
 
 #include "common/destination.h"
 #include "common/errors.h"
-#include "media/stills.h"
+#include "common/still_file.h"
 #include "plate/estimate.h"
 
 namespace platematte::cli {
@@ -15,7 +15,10 @@ void runPlate(const PlateArguments& arguments) {
     throw UsageError("a plate is written as .png or .tiff, not as " + inQuotes(arguments.output));
   Source source(arguments.input);
   Destination destination(arguments.output, std::nullopt, {}, source.files(), arguments.overwrite);
-  writeStill(buildPlate(source, arguments.quiet).image(), Channels::colour, destination.partial());
+  const Colours colours = source.first().colours.working(true);
+  source.convertTo(colours);
+  writeStill(buildPlate(source, arguments.quiet).image(), {.colours = colours},
+             destination.partial());
   destination.publish();
   if (!arguments.quiet) std::cout << "Wrote the plate to " << arguments.output << ".\n";
 }

@@ -33,7 +33,7 @@ TEST(PlateFile, EveryUsualKindIsReadWhateverItsName) {
     }
     EXPECT_LT(error / (kWidth * kHeight), 3);
   }
-  EXPECT_EQ(kinds, 15);
+  EXPECT_EQ(kinds, 17);
 }
 
 TEST(PlateFile, OneThatCannotBeReadIsABusErrorWithItsNameAndTheCause) {
@@ -46,10 +46,15 @@ TEST(PlateFile, OneThatCannotBeReadIsABusErrorWithItsNameAndTheCause) {
                                             {"kinds", "folder"},
                                             {"empty", "empty"},
                                             {"text.png", "not a PNG"},
+                                            {"photo.heic", "image/heif, is not supported"},
                                             {"pipe", "not an ordinary file"},
                                             {"huge.png", "past the limit"}};
   std::ofstream(folder / "empty").flush();
   std::ofstream(folder / "text.png") << "This is no picture.\n";
+  std::ofstream(folder / "photo.heic") << std::string(
+      "\0\0\0\x18"
+      "ftypheic\0\0\0\0mif1heic",
+      24);
   ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
   for (const std::string name : {"kinds/deep.png", "kinds/progressive.jpg", "kinds/turned.JPEG",
                                  "kinds/plain.bmp", "kinds/lossy.webp", "kinds/lzw.tif"}) {

@@ -5,8 +5,6 @@
 
 #include "common/errors.h"
 #include "fuzz.h"
-#include "media/container_headers.h"
-#include "picture_end.h"
 #include "watch/config.h"
 
 namespace platematte::fuzz {
@@ -24,19 +22,11 @@ void readAsConfig(const std::string& text) {
 }  // namespace
 
 void driveParser(Choices& choices) try {
-  const int parser = choices.below(6);
-  std::string text = choices.rest();
+  const int parser = choices.below(3);
+  const std::string text = choices.rest();
   if (parser == 0) {
-    gst::PictureEnd end;
-    end.scan({reinterpret_cast<const std::uint8_t*>(text.data()), text.size()});
-    static_cast<void>(end.found());
-  } else if (parser == 1) {
-    cli::declaredLength(text);
-  } else if (parser == 2) {
-    cli::lengthenMovie(text);
-  } else if (parser == 3) {
     static_cast<void>(cli::Address::parse(text).censored(text));
-  } else if (parser == 4) {
+  } else if (parser == 1) {
     cli::numberIn(text);
     if (const auto pattern = cli::NamePattern::in(text)) static_cast<void>(pattern->withNumber(7));
   } else {

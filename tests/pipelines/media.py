@@ -1,4 +1,4 @@
-"""Makes and reads media with ffmpeg, which shares no code with the product."""
+"""Makes and reads media with the ffmpeg program."""
 
 import json
 import os
@@ -11,6 +11,9 @@ SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["PLATEMATTE_BUILD"])
 PROGRAM = BUILD / "cli/platematte"
 WIDTH, HEIGHT, FRAMES = 320, 180, 50
+# With these options, cut writes the colours that it has read.
+AS_IT_IS = ["--plate-at", 0, "--set", "backdrop=keep", "--preset", "fast", "--quiet"]
+X265 = "libx265 -preset ultrafast -x265-params log-level=0"
 
 
 def run(*command, check=True, **options):

@@ -12,7 +12,7 @@ COMMANDS = sorted(
         line.strip()
         for page in [SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")]
         for line in page.read_text().splitlines()
-        if re.match(r"    (platematte|gst-launch-1.0) .*take\.m(p4|kv)", line)
+        if re.match(r"    (platematte|gst-launch-1.0) .*take\.m(p4|kv)", line) and " | " not in line
     }
 )
 

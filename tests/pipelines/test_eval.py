@@ -41,6 +41,7 @@ def truth(clip, tmp_path_factory):
         ("a.mkv", ["--matte"]),
         ("a.mp4", ["--matte"]),
         ("a/%03d.png", []),
+        ("a/%03d.exr", []),
         ("a/%03d.tiff", ["--matte"]),
     ],
 )

@@ -36,6 +36,9 @@ def assert_fails(done, status, *words):
         ("out.mov", ["--over", "red", "--matte"], ["excludes"]),
         ("out.mov", ["--rate", "30"], ["--rate is for pictures"]),
         ("out.png", [], ["%04d"]),
+        ("out.png", ["--each"], ["folder"]),
+        ("out", ["--each"], ["pictures"]),
+        ("out.mov", ["--over", "-"], ["only INPUT"]),
     ],
 )
 def test_wrong_usage(clip, tmp_path, output, options, words):
@@ -86,6 +89,7 @@ def test_input_that_is_no_video(clip, tmp_path):
         ("in.avi", ["-c:v", "mjpeg"]),
         ("in.mp4", []),
         ("in.mp4", ["-movflags", "faststart"]),
+        ("in.mp4", ["-movflags", "frag_keyframe+empty_moov", "-g", 10]),
     ],
 )
 def test_a_truncated_input(clip, tmp_path, name, options):
@@ -94,17 +98,23 @@ def test_a_truncated_input(clip, tmp_path, name, options):
     done = cut(tmp_path / name, tmp_path / "out.mov", "--plate", clip.plate, check=False)
     assert_fails(done, 1, "cut short")
     assert not (tmp_path / "out.mov").exists()
+    # An MP4 with its index at the end has nothing left to read.
+    if options or name != "in.mp4":
+        assert f"first {len(read_frames(tmp_path / 'out.partial.mov'))} frames" in done.stderr
 
 
-def test_a_missing_decoder_or_ffmpeg_is_named(clip, tmp_path):
-    hidden = dict(os.environ, GST_PLUGIN_FEATURE_RANK="avdec_ffv1:0")
-    done = cut(clip.video, tmp_path / "out.mov", "--plate", clip.plate, env=hidden, check=False)
-    assert_fails(done, 1, "gstreamer1.0-libav")
+def test_an_unsupported_codec_is_named_and_not_called_damaged(clip, tmp_path):
+    ffmpeg("-i", clip.video, "-frames:v", 2, "-c:v", "qtrle", tmp_path / "in.mov")
+    (tmp_path / "in.mov").write_bytes((tmp_path / "in.mov").read_bytes().replace(b"rle ", b"brhq"))
+    done = cut(tmp_path / "in.mov", tmp_path / "out.mov", "--plate", clip.plate, check=False)
+    assert_fails(done, 1, "brhq", "not supported")
+    assert "damaged" not in done.stderr
+
+
+def test_no_other_program_is_needed(clip, tmp_path):
     no_programs = dict(os.environ, PATH=str(tmp_path))
-    done = cut(
-        clip.video, tmp_path / "out.webm", "--plate", clip.plate, env=no_programs, check=False
-    )
-    assert_fails(done, 1, "install ffmpeg")
+    cut(clip.video, tmp_path / "a.webm", "--plate", clip.plate, "--frames", ":2", env=no_programs)
+    assert len(read_frames(tmp_path / "a.webm")) == 2
 
 
 @pytest.mark.parametrize("name", ["out.mov", "out.mkv", "out.webm", "%d.png"])

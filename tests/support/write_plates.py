@@ -33,6 +33,8 @@ def main():
     orientation[0x0112] = 6
     turned = picture.rotate(90, expand=True)
     turned.save(folder / "turned.JPEG", exif=orientation, quality=95)
+    turned.save(folder / "turned.png", exif=orientation)
+    turned.save(folder / "turned.webp", exif=orientation, lossless=True)
     picture.save(folder / "lzw.tif", compression="tiff_lzw")
     picture.save(folder / "plain.bmp")
     picture.save(folder / "lossy.webp", quality=95)

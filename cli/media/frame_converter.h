@@ -1,0 +1,37 @@
+#pragma once
+
+#include "media/colours.h"
+#include "media/pixels.h"
+
+namespace platematte::cli {
+
+/// How a stored picture is turned upright: first transposed, and then flipped.
+struct Orientation {
+  bool transposed = false;
+  bool flipX = false;
+  bool flipY = false;
+};
+
+/// FFmpeg's name for one of the formats that the element is given or gives.
+AVPixelFormat pixelFormatOf(GstVideoFormat format);
+
+/// Turns decoded frames into upright, progressive samples with the size and format of the first.
+class FrameConverter {
+ public:
+  /// With `rgb` the samples are rgba or rgba64. Otherwise YUV stays YUV.
+  FrameConverter(const AVFrame& first, Orientation orientation, AVRational rate, bool rgb);
+
+  Sample convert(Av<AVFrame> frame, GstClockTime time, GstClockTime duration);
+
+ private:
+  Av<AVFrame> rescale(const AVFrame& frame);
+
+  Orientation orientation_;
+  GstVideoInfo info_{};
+  Handle<GstCaps> caps_;
+  std::array<int, 5> wanted_{};  // These are the width, height, format, matrix and range.
+  std::array<int, 5> scalerInput_{};
+  Av<SwsContext> scaler_;
+};
+
+}  // namespace platematte::cli

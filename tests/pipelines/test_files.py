@@ -1,0 +1,200 @@
+"""Ranges, damage, tracks, names and pipes, and what editors expect of the files that we write."""
+
+import os
+import re
+import select
+import socket
+import struct
+
+import numpy as np
+import pytest
+from media import (
+    AS_IT_IS,
+    FRAMES,
+    cut,
+    ffmpeg,
+    frame_times,
+    probe,
+    read_frames,
+)
+from test_inputs import beep_after_first_frame, with_sound
+
+# Each frame shows its own number, as ten bars that are black or white.
+COUNTER = "nullsrc=s=80x48:r=25:d=16,geq=lum=30+200*mod(floor(N/2^floor(X/8))\\,2):cb=128:cr=128"
+
+
+def numbers_in(path):
+    return list((read_frames(path)[:, 24, 4::8, 1] > 128) @ (1 << np.arange(10)))
+
+
+def wipe(path):
+    """Zeroes an eighth of a file, from a third of the way in."""
+    with path.open("r+b") as file:
+        file.seek(path.stat().st_size // 3)
+        file.write(bytes(path.stat().st_size // 8))
+
+
+@pytest.fixture(scope="module")
+def counter(tmp_path_factory):
+    path = tmp_path_factory.mktemp("counter") / "counter.y4m"
+    ffmpeg("-f", "lavfi", "-i", COUNTER, "-pix_fmt", "yuv420p", path)
+    return path
+
+
+def test_a_late_range_decodes_nothing_early(counter, tmp_path):
+    """The early frames are wiped. To decode them would lose them, and so shift the count."""
+    source = tmp_path / "in.mov"
+    ffmpeg("-i", counter, "-c:v", "png", source)
+    wipe(source)
+    assert cut(source, tmp_path / "out.mkv", *AS_IT_IS, "--frames", "371:373").stderr == ""
+    assert numbers_in(tmp_path / "out.mkv") == [371, 372]
+
+
+def test_a_late_range_of_a_trimmed_mp4_counts_from_the_trim(counter, tmp_path):
+    ffmpeg("-i", counter, "-g", 50, "-sc_threshold", 0, tmp_path / "long.mp4")
+    ffmpeg("-ss", 1, "-i", tmp_path / "long.mp4", "-c", "copy", tmp_path / "in.mp4")
+    cut(tmp_path / "in.mp4", tmp_path / "out.mkv", *AS_IT_IS, "--frames", "372:")
+    assert numbers_in(tmp_path / "out.mkv") == [397, 398, 399]
+
+
+@pytest.mark.parametrize(
+    "name, codec",
+    [("in.mkv", "libx264"), ("in.mp4", "libx264"), ("in.ts", "libx264"), ("in.avi", "mjpeg")],
+)
+def test_lost_frames_are_counted_and_the_rest_keep_their_times(counter, tmp_path, name, codec):
+    source = tmp_path / name
+    ffmpeg("-i", counter, "-t", 6, "-c:v", codec, "-g", 10, "-bf", 0, source)
+    wipe(source)
+    said = cut(source, tmp_path / "out.mkv", *AS_IT_IS).stderr
+    numbers = numbers_in(tmp_path / "out.mkv")
+    assert int(re.search(r"about (\d+) of its frames", said)[1]) == 150 - len(numbers) > 5
+    assert (numbers[-1], frame_times(tmp_path / "out.mkv")[-1]) == (149, pytest.approx(5.96))
+
+
+def test_transport_streams_that_were_joined_run_on(counter, tmp_path):
+    ffmpeg("-i", counter, "-t", 1, "-c:v", "libx264", tmp_path / "part.ts")
+    (tmp_path / "in.ts").write_bytes((tmp_path / "part.ts").read_bytes() * 2)
+    cut(tmp_path / "in.ts", tmp_path / "out.mkv", *AS_IT_IS)
+    assert np.allclose(frame_times(tmp_path / "out.mkv"), np.arange(50) / 25)
+
+
+def test_rate_is_for_a_stream_that_states_none(counter, tmp_path):
+    ffmpeg("-i", counter, "-frames:v", 3, tmp_path / "in.mjpeg", "-t", 1, tmp_path / "in.h264")
+    cut(tmp_path / "in.mjpeg", tmp_path / "out.mkv", *AS_IT_IS, "--rate", 10)
+    assert frame_times(tmp_path / "out.mkv") == [0, 0.1, 0.2]
+    assert cut(tmp_path / "in.h264", tmp_path / "b.mkv", "--rate", 10, check=False).returncode == 2
+
+
+def test_a_track_that_cannot_be_decoded_is_left_out_with_a_warning(clip, tmp_path):
+    source = with_sound(clip, tmp_path / "in.mov", ["alac", "aac"])
+    source.write_bytes(source.read_bytes().replace(b"alac", b"apac"))
+    said = cut(source, tmp_path / "out.mov", *AS_IT_IS, "--frames", ":2").stderr
+    assert "track 1" in said and "apac" in said
+    (track,) = probe(tmp_path / "out.mov", "-select_streams", "a")["streams"]
+    assert track["codec_name"] == "aac"
+
+
+def test_a_gap_in_the_sound_becomes_silence(clip, tmp_path):
+    whole = with_sound(clip, tmp_path / "whole.mkv", ["pcm_s24le"])
+    drop = "noise=drop=between(n\\,5\\,15)"
+    ffmpeg("-i", whole, "-c", "copy", "-bsf:a", drop, tmp_path / "in.mkv")
+    cut(tmp_path / "in.mkv", tmp_path / "out.mov", *AS_IT_IS, "--frames", "1:20")
+    samples = np.frombuffer(ffmpeg("-i", tmp_path / "out.mov", "-f", "f32le", "-"), np.float32)
+    assert len(samples) == 0.76 * 48000
+    assert np.argmax(np.abs(samples) > 0.3) / 48000 == pytest.approx(0.46, abs=0.002)
+
+
+@pytest.mark.parametrize("name", ["out.mov", "out.mkv"])
+def test_timecode_languages_and_creation_time_are_carried_over(clip, tmp_path, name):
+    made = "2020-01-02T03:04:05.000000Z"
+    tags = ["-metadata", f"creation_time={made}", "-metadata:s:a", "language=fin"]
+    sound = with_sound(clip, tmp_path / "sound.mov", ["aac"])
+    ffmpeg("-i", sound, "-c", "copy", "-timecode", "01:02:03:20", *tags, tmp_path / "in.mov")
+    cut(tmp_path / "in.mov", tmp_path / name, *AS_IT_IS, "--frames", "10:12")
+    found = probe(tmp_path / name, "-show_format")
+    assert found["format"]["tags"]["creation_time"] == made
+    assert found["streams"][1]["tags"]["language"] == "fin"
+    assert "01:02:04:05" in (found["format"]["tags"] | found["streams"][0]["tags"]).values()
+
+
+def test_a_name_is_no_address_and_a_playlist_opens_none(clip, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = f"http://127.0.0.1:{listener.getsockname()[1]}/a.ts"
+        hls = f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{address}\n#EXT-X-ENDLIST\n"
+        (tmp_path / "a.m3u8").write_text(hls)
+        (tmp_path / "a.mp4").write_text(f"ffconcat version 1.0\nfile '{address}'\n")
+        for name in (address, "a.m3u8", "a.mp4", "-"):
+            options = {"input": hls.encode(), "cwd": tmp_path, "check": False}
+            assert cut(name, "out.mkv", "--plate", clip.plate, **options).returncode == 1
+        assert not select.select([listener], [], [], 0)[0]
+    os.link(clip.phone, tmp_path / "pipe:0")
+    cut("pipe:0", "concat:a.mkv", *AS_IT_IS, "--frames", ":2", cwd=tmp_path)
+    assert len(read_frames(tmp_path / "concat:a.mkv")) == 2
+
+
+@pytest.mark.parametrize("options, container", [([], "matroska"), (["--codec", "rawvideo"], "nut")])
+def test_standard_input_and_output(clip, tmp_path, options, container):
+    source = with_sound(clip, tmp_path / "in.ts", ["aac"])
+    done = cut("-", "-", "--plate", clip.plate, *options, input=source.read_bytes())
+    (tmp_path / "out").write_bytes(done.stdout)
+    assert container in probe(tmp_path / "out", "-show_format")["format"]["format_name"]
+    frames = read_frames(tmp_path / "out")
+    assert len(frames) == FRAMES and (frames[-1, 90, 176, 3], frames[-1, 0, 0, 3]) == (255, 0)
+    assert beep_after_first_frame(tmp_path / "out", 0) == pytest.approx(0.5, abs=0.01)
+    assert f"{FRAMES} frames" in done.stderr
+    assert "--plate" in cut("-", "-", input=b"", check=False).stderr
+
+
+def alpha_is_whole(bits, pixels):
+    """Whether a slice's alpha has a run after every value, as RDD 36 asks."""
+    at = 0
+    while pixels > 0:
+        at += 17 if bits[at] == "1" else 8
+        code = re.match("1|00000(.{11})|0(....)", bits[at:][:16])
+        if not code or code[0] == "0" * 16:
+            return False
+        at, pixels = at + code.end(), pixels - 1 - int(code[1] or code[2] or "0", 2)
+    return pixels == 0
+
+
+def test_prores_conforms_and_keeps_its_alpha(clip, tmp_path):
+    soft = ["--plate", clip.plate, "--set", "feather=12", "--frames", "4:8"]
+    cut(clip.phone, tmp_path / "out.mov", *soft)
+    cut(clip.phone, tmp_path / "out.mkv", *soft)
+    lossy, lossless = (read_frames(tmp_path / name)[..., 3] for name in ("out.mov", "out.mkv"))
+    assert np.abs(lossy.astype(int) - lossless).max() <= 1
+    assert (lossless[:, 15::16, 127] != lossless[:, 15::16, 126]).any(), "no run is empty"
+    for frame in (tmp_path / "out.mov").read_bytes().split(b"icpf")[1:]:
+        assert (frame[3], frame[17]) == (1, 2)
+        table = struct.unpack_from(">H", frame)[0] + 8
+        at = table + 2 * 36
+        for index, size in enumerate(struct.unpack_from(">36H", frame, table)):
+            start = at + frame[at] // 8 + sum(struct.unpack_from(">3H", frame, at + 2))
+            at += size
+            bits = "".join(f"{byte:08b}" for byte in frame[start:at])
+            assert alpha_is_whole(bits, 256 * (8, 8, 4)[index % 3])
+
+
+def test_png_in_quicktime_says_that_it_has_alpha(clip, tmp_path):
+    cut(clip.phone, tmp_path / "out.mov", *AS_IT_IS, "--frames", ":1", "--codec", "png")
+    data = (tmp_path / "out.mov").read_bytes()
+    assert data[data.rfind(b"stsd") + 95] == 32
+
+
+def test_hdr_stays_ten_bits_in_an_mp4(counter, tmp_path):
+    tags = "-pix_fmt yuv420p10le -color_trc smpte2084 -color_primaries bt2020 -c:v ffv1"
+    ffmpeg("-i", counter, "-frames:v", 2, *tags.split(), tmp_path / "in.mkv")
+    cut(tmp_path / "in.mkv", tmp_path / "out.mp4", *AS_IT_IS, "--over", "white")
+    video = probe(tmp_path / "out.mp4")["streams"][0]
+    assert (video["pix_fmt"], video["color_transfer"]) == ("yuv420p10le", "smpte2084")
+
+
+def test_a_mirroring_matrix_is_applied(clip, tmp_path):
+    ffmpeg("-i", clip.phone, "-frames:v", 1, "-pix_fmt", "yuv422p", tmp_path / "in.mp4")
+    data = bytearray((tmp_path / "in.mp4").read_bytes())
+    struct.pack_into(">5i", data, data.rfind(b"tkhd") + 44, 0, -1 << 16, 0, -1 << 16, 0)
+    stored = read_frames(tmp_path / "in.mp4")[0, ..., :3].astype(int)
+    (tmp_path / "in.mp4").write_bytes(data)
+    cut(tmp_path / "in.mp4", tmp_path / "out.png", *AS_IT_IS)
+    shown = read_frames(tmp_path / "out.png")[0, ..., :3]
+    assert np.abs(shown - stored.swapaxes(0, 1)[::-1, ::-1]).mean() < 2
