@@ -22,7 +22,9 @@ struct Specimen {
     stages.repair(*job, nullptr);
     for (std::size_t i = 0; i < stages.agents().size(); ++i) stages.propose(*job, i);
     stages.chooseTiles(*job);
+    stages.followMotion(*job);
     state.problem = job->problem;
+    state.motion = job->motion;
     for (const Participant& one : stages.agents())
       state.agents.push_back({.weight = 0.25F, .cache = one.agent->prepare(*state.problem)});
     initialise(state, nullptr);

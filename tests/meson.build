@@ -11,6 +11,7 @@ core_tests = executable(
   'core/edges_test.cpp',
   'core/image_test.cpp',
   'core/learned_test.cpp',
+  'core/motion_test.cpp',
   'core/objects_test.cpp',
   'core/odd_input_test.cpp',
   'core/paper_test.cpp',

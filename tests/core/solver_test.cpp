@@ -43,6 +43,7 @@ struct Example {
                                                   .tuning = tuning,
                                                   .estimate = estimate.copy(),
                                                   .active = Region::whole(kSize)});
+    made->estimate.extendMargins();
     for (std::size_t i = 0; i < agents; ++i)
       made->proposals.emplace_back(Proposal{estimate.copy()});
     return made;
@@ -84,17 +85,21 @@ MatrixXd laplacianFromEnergy(const Example& example) {
   return laplacianFromEnergy(example, [&](int, int) { return example.tuning.eta; });
 }
 
+Motion noMotion(const Problem& problem) {
+  return estimateMotion({}, {}, problem.active, problem.estimate, MotionModel::none);
+}
+
 /// The outputs of one agent, for consecutive frames in which nothing moves.
 std::vector<VectorXd> answers(const SolverAgent& agent, const Example& example,
                               const std::vector<const Plane*>& inputs, int times = 1,
                               const Plane& boundary = {}) {
   const std::shared_ptr<const Problem> problem = example.problem(1);
-  const Plane temporalWeight = constantPlane(kSize, 1);
+  const Motion motion = noMotion(*problem);
   std::vector<AgentState> states(inputs.size());
   std::vector<AgentStep> steps;
   for (std::size_t i = 0; i < inputs.size(); ++i) {
     states[i] = {1, {}, constantPlane(kSize, 0), agent.prepare(*problem)};
-    steps.push_back({*problem, problem->proposals[0], temporalWeight, *inputs[i], states[i].output,
+    steps.push_back({*problem, problem->proposals[0], motion, *inputs[i], states[i].output,
                      states[i].cache.get()});
   }
   for (int time = 0; time < times; ++time) agent.apply(steps, boundary);
@@ -246,7 +251,8 @@ TEST_P(Solver, SmoothingAgentMinimisesTotalVariationInSpaceAndTime) {
 TEST_P(Solver, SmoothingAgentHoldsTheFrameBeforeTheWindowFixed) {
   Example example;
   example.tuning.lambda3 = 4;
-  const Plane boundary = randomPlane(kSize, 6);
+  Plane boundary = randomPlane(kSize, 6);
+  boundary.extendMargins();
   const Plane z = randomPlane(kSize, 7);
   const auto energy = [&](const VectorXd& alpha) {
     VectorXd both(2 * kPixels);
@@ -266,7 +272,7 @@ std::vector<std::shared_ptr<const FrameState>> solveInTurn(
     const std::shared_ptr<const Problem> problem = example->problem(agents.size());
     std::vector<std::unique_ptr<AgentCache>> caches(agents.size());
     for (std::size_t i = 0; i < agents.size(); ++i) caches[i] = agents[i].agent->prepare(*problem);
-    if (auto left = consensus.push(problem, std::move(caches))) solved.push_back(std::move(left));
+    if (auto left = consensus.push(problem, std::make_shared<Motion>(noMotion(*problem)), std::move(caches))) solved.push_back(std::move(left));
   }
   while (solved.size() < frames.size()) solved.push_back(consensus.drainOne());
   return solved;

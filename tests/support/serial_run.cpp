@@ -51,6 +51,7 @@ SerialRun::SerialRun(const Footage& footage, PlanePool& pool, unsigned seed)
     job.input = checkedRaster(inputs.back().image(), "input");
     job.output = checkedRaster(outputs.emplace_back(plate.image().format).mutableImage(), "output");
     job.settings = settings;
+    job.summary.tag = frame;
     job.seconds = frame == 0 ? 1 / footage.rate : frame / footage.rate - (frame - 1) / footage.rate;
   }
   jobs[0]->request.picture = std::make_shared<Still>(checkedRaster(plate.image(), "plate"), pool);
@@ -79,6 +80,7 @@ SerialRun::SerialRun(const Footage& footage, PlanePool& pool, unsigned seed)
       problems[frame] = job->problem;
     });
     std::vector<int> prepared = forEachAgent(tiled, &Stages::prepare);
+    prepared.push_back(schedule.add({tiled}, [&, job] { stages.followMotion(*job); }));
     if (frame > 0) prepared.push_back(solved.back());
     solved.push_back(schedule.add(prepared, [&, frame] { stages.solve(jobs[frame]); }));
   }

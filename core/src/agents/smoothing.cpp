@@ -3,8 +3,8 @@
 //     F(z) = argmin Σ g ‖Kα‖ + λ3 ‖α − z‖².
 //
 // K is the gradient across, down and in time, scaled by the roots of β. The edge weight g is small
-// across a new edge, so that is where the outline goes. Time is a backward difference, scaled by
-// the temporal weight, so that a moving subject leaves no trail.
+// across a new edge, so that is where the outline goes. In time it is w (α − Mα′): M moves the
+// matte before along the subject's motion, and w is the motion's confidence, so nothing trails.
 //
 // It is solved in the dual, by projected gradient steps (Chambolle 2004): α = z − Kᵀp / 2λ3, for a
 // field p whose length is at most g.
@@ -21,6 +21,7 @@ namespace platematte::HWY_NAMESPACE {
 namespace {
 
 #include "evidence/new_edges-inl.h"
+#include "motion/shifted-inl.h"
 
 /// The height, in levels, of a new edge along which an outline costs half.
 constexpr float kOutlineEdge = 12;
@@ -41,9 +42,21 @@ Plane edgeWeightOf(const Problem& problem) {
   return weight;
 }
 
-/// `later` is the next frame's dual and `laterWeight` its temporal weight, or null for the newest.
-void updateMatte(const AgentStep& step, const Planes<3>& dual, const Planes<3>* later,
-                 const Plane* laterWeight) {
+/// Mᵀ(w p): what the next frame's dual in time does to the pixels that it came from. It is defined
+/// in `region`.
+Plane pullFromLater(const AgentStep& later, const Plane& dual, const Region& region) {
+  Plane pull = dual.blank();
+  for (const Rect& run : region.runs()) pull.fill(run, 0);
+  for (const Rect& run : later.problem.active.runs()) {
+    later.motion.forEachBlock(run, [&](const Rect& block, const Motion::Vector& vector) {
+      Shifted(vector, dual.stride()).scatter(block, [&](Offset at) { return load(dual, at) * load(later.motion.confidence, at); }, pull);
+    });
+  }
+  return pull;
+}
+
+/// `pull` is absent for the newest frame.
+void updateMatte(const AgentStep& step, const Planes<3>& dual, const Plane& pull) {
   const Tuning& tuning = step.problem.tuning;
   const float scale = 1 / (2 * tuning.lambda3);
   const float rootX = std::sqrt(tuning.betaX) * scale;
@@ -52,8 +65,8 @@ void updateMatte(const AgentStep& step, const Planes<3>& dual, const Planes<3>* 
   const Offset stride = step.input.stride();
   step.problem.active.forEach([&](const Rect& run) {
     forEachVec(run, step.input, [&](Offset at) {
-      Vec inTime = -load(dual[2], at) * load(step.temporalWeight, at);
-      if (later != nullptr) inTime += load((*later)[2], at) * load(*laterWeight, at);
+      Vec inTime = -load(dual[2], at) * load(step.motion.confidence, at);
+      if (pull) inTime += load(pull, at);
       store(step.output, at,
             load(step.input, at) + (load(dual[0], at) - load(dual[0], at - 1)) * rootX +
                 (load(dual[1], at) - load(dual[1], at - stride)) * rootY + inTime * rootT);
@@ -65,9 +78,11 @@ void updateMatte(const AgentStep& step, const Planes<3>& dual, const Planes<3>* 
 void updateDual(const AgentStep& step, Planes<3>& dual, const Plane& edgeWeight,
                 const Plane& earlier) {
   const Tuning& tuning = step.problem.tuning;
-  // Steps are stable below 2/‖K‖², and ‖K‖² is below 4 Σβ.
+  // Steps are stable below 2/‖K‖², and ‖K‖² is below 4 Σβ. Blocks that come from one place add to
+  // that in time.
+  const float overlap = tuning.adaptive ? 2 : 1;
   const float length =
-      2 * tuning.lambda3 * 0.47F / (tuning.betaX + tuning.betaY + tuning.betaT + 1e-6F);
+      2 * tuning.lambda3 * 0.47F / (tuning.betaX + tuning.betaY + overlap * tuning.betaT + 1e-6F);
   const float stepX = std::sqrt(tuning.betaX) * length;
   const float stepY = std::sqrt(tuning.betaY) * length;
   const int lastRow = step.output.height() - 1;
@@ -76,27 +91,31 @@ void updateDual(const AgentStep& step, Planes<3>& dual, const Plane& edgeWeight,
   const Plane& before = earlier ? earlier : matte;
   const Offset stride = matte.stride();
   const auto lastColumn = static_cast<float>(matte.width() - 1);
-  step.problem.active.forEach([&](const Rect& run) {
-    forEachPlace(run, matte, [&](Offset at, int x, int y) {
+  const auto update = [&](const Rect& block, const Motion::Vector& vector) {
+    const Shifted moved(vector, stride);
+    forEachPlace(block, matte, [&](Offset at, int x, int y) {
       const Vec here = load(matte, at);
-      const Vec3 moved =
+      const Vec3 next =
           load(dual, at) +
           Vec3{select(columns(x) < lastColumn, load(matte, at + 1) - here, 0.0F) * stepX,
                (load(matte, at + stride) - here) * (y < lastRow ? stepY : 0),
-               (here - load(before, at)) * load(step.temporalWeight, at) * stepT};
+               (here - moved(before, at)) * load(step.motion.confidence, at) * stepT};
       const Vec most = load(edgeWeight, at);
-      store(dual, at, moved * (most / sqrt(max(squaredNorm(moved), most * most))));
+      store(dual, at, next * (most / sqrt(max(squaredNorm(next), most * most))));
     });
-  });
+  };
+  step.problem.active.forEach([&](const Rect& run) { step.motion.forEachBlock(run, update); });
 }
 
 void inheritDual(const AgentStep& step, const Planes<3>& previous, Planes<3>& dual) {
-  step.problem.active.forEach([&](const Rect& run) {
-    forEachVec(run, step.input, [&](Offset at) {
+  const auto inherit = [&](const Rect& block, const Motion::Vector& vector) {
+    const Shifted moved(vector, step.input.stride());
+    forEachVec(block, step.input, [&](Offset at) {
       for (int i = 0; i < 2; ++i)
-        store(dual[i], at, flushTiny(load(previous[i], at) * load(step.temporalWeight, at)));
+        store(dual[i], at, flushTiny(moved(previous[i], at) * load(step.motion.confidence, at)));
     });
-  });
+  };
+  step.problem.active.forEach([&](const Rect& run) { step.motion.forEachBlock(run, inherit); });
 }
 
 }  // namespace
@@ -109,6 +128,7 @@ namespace platematte {
 namespace {
 
 HWY_EXPORT(edgeWeightOf);
+HWY_EXPORT(pullFromLater);
 HWY_EXPORT(updateMatte);
 HWY_EXPORT(updateDual);
 HWY_EXPORT(inheritDual);
@@ -141,10 +161,8 @@ class SmoothingAgent : public SolverAgent {
   void apply(std::span<const AgentStep> window, const Plane& boundary) const override {
     const auto updateMattes = [&] {
       for (std::size_t i = 0; i < window.size(); ++i) {
-        const AgentStep* later = i + 1 < window.size() ? &window[i + 1] : nullptr;
-        HWY_DYNAMIC_DISPATCH(updateMatte)
-        (window[i], dualOf(window[i]), later != nullptr ? &dualOf(*later) : nullptr,
-         later != nullptr ? &later->temporalWeight : nullptr);
+        const Plane pull = i + 1 < window.size() ? HWY_DYNAMIC_DISPATCH(pullFromLater)(window[i + 1], dualOf(window[i + 1])[2], window[i].problem.active) : Plane();
+        HWY_DYNAMIC_DISPATCH(updateMatte)(window[i], dualOf(window[i]), pull);
       }
     };
     updateMattes();

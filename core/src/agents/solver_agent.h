@@ -11,21 +11,13 @@
 #include "agents/tuning.h"
 #include "evidence/subject_prior.h"
 #include "image/region.h"
-#include "plate/view.h"
+#include "motion/motion.h"
 #include "platematte/agent.h"
 
 namespace platematte {
 
 /// Only stops a divergent tuning or agent from overflowing.
 inline constexpr float kWildestMatte = 1e3F;
-
-/// A frame at the working size, and the plate as it would look in it.
-struct Observation {
-  std::shared_ptr<const Colour> frame;  ///< With extended margins.
-  std::shared_ptr<const PlateView> plate;
-
-  explicit operator bool() const { return frame != nullptr; }
-};
 
 /// All that a proposal may be made from.
 struct AgentInput {
@@ -76,7 +68,7 @@ class AgentCache {
 struct AgentStep {
   const Problem& problem;
   const std::optional<Proposal>& proposal;  ///< This agent's own.
-  const Plane& temporalWeight;  ///< 1 where the picture is as in the frame before, 0 if it changed.
+  const Motion& motion;  ///< Since the frame before.
   const Plane& input;           ///< z: the matte plus this agent's tension.
   Plane& output;                ///< Comes holding the agent's last answer, as a start.
   AgentCache* cache;

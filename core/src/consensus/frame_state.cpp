@@ -10,36 +10,45 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
-/// A squared change of colour that is not yet motion.
-constexpr float kSlightChange = 60;
+#include "motion/shifted-inl.h"
+
+/// Changes of the estimate up to which a start is wholly warm, and from which it is cold.
+constexpr float kWarmChange = 0.3F;
+constexpr float kColdChange = 0.7F;
+/// The share of a smaller change that the equilibrium is expected to follow.
+constexpr float kChangeFollowed = 0.5F;
+
+void startBlock(FrameState& state, const FrameState* previous, const Rect& block,
+                const Motion::Vector& vector) {
+  const Plane& estimate = state.problem->estimate;
+  const Shifted moved(vector, estimate.stride());
+  forEachVec(block, estimate, [&](Offset at) {
+    const Vec cold = unit(load(estimate, at));
+    Vec warmth = 0.0F;
+    Vec change = 0.0F;
+    if (previous != nullptr) {
+      // Where the proposals have changed, the old tensions are a worse start than none.
+      change = cold - unit(moved(previous->problem->estimate, at));
+      warmth = load(state.motion->confidence, at) * ramp(abs(change), kColdChange, kWarmChange);
+    }
+    const auto start = [&](const Plane& last) {
+      return flushTiny(mix(cold, moved(last, at) + change * kChangeFollowed, warmth));
+    };
+    const Vec matte = previous != nullptr ? unit(start(previous->matte)) : cold;
+    store(state.matte, at, matte);
+    for (std::size_t i = 0; i < state.agents.size(); ++i) {
+      store(state.agents[i].input, at,
+            previous != nullptr ? start(previous->agents[i].input) : cold);
+      store(state.agents[i].output, at, matte);
+    }
+  });
+}
 
 void initialiseKernel(FrameState& state, const FrameState* previous) {
-  const Problem& problem = *state.problem;
-  const float changeScale = 1 / (6.0F * problem.plate().noise.luma + kSlightChange);
-  const bool warm = state.startsFrom(previous);
-  problem.active.forEach([&](const Rect& run) {
-    forEachVec(run, state.matte, [&](Offset at) {
-      Vec still = 0.0F;
-      if (previous != nullptr) {
-        // Against the plate, so that a change of exposure is not motion.
-        const Vec3 change =
-            (load(problem.frame(), at) - load(problem.plate().mean, at)) -
-            (load(previous->problem->frame(), at) - load(previous->problem->plate().mean, at));
-        still = 1.0F / (square(squaredNorm(change) * changeScale) + 1.0F);
-      }
-      store(state.temporalWeight, at, problem.tuning.adaptive ? still : 1.0F);
-      const Vec cold = unit(load(problem.estimate, at));
-      // Beside a change the evidence changes too, and the old tensions are a worse start than none.
-      if (warm) still *= ramp(abs(cold - unit(load(previous->problem->estimate, at))), 0.3F, 0.1F);
-      const auto start = [&](const Plane& last) {
-        return flushTiny(mix(cold, load(last, at), still));
-      };
-      const Vec matte = warm ? start(previous->matte) : cold;
-      store(state.matte, at, matte);
-      for (std::size_t i = 0; i < state.agents.size(); ++i) {
-        store(state.agents[i].input, at, warm ? start(previous->agents[i].input) : cold);
-        store(state.agents[i].output, at, matte);
-      }
+  const FrameState* start = state.startsFrom(previous) ? previous : nullptr;
+  state.problem->active.forEach([&](const Rect& run) {
+    state.motion->forEachBlock(run, [&](const Rect& block, const Motion::Vector& vector) {
+      startBlock(state, start, block, vector);
     });
   });
 }
@@ -86,7 +95,6 @@ namespace platematte {
 HWY_EXPORT(initialiseKernel);
 void initialise(FrameState& state, const FrameState* previous) {
   const Plane& model = state.problem->estimate;
-  state.temporalWeight = model.filled(0);
   state.matte = model.filled(0);
   for (const Rect& run : state.problem->solid.runs()) state.matte.fill(run, 1);
   for (AgentState& agent : state.agents) {

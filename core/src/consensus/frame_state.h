@@ -20,7 +20,7 @@ struct AgentState {
 struct FrameState {
   [[nodiscard]] AgentStep stepOf(std::size_t agent) {
     AgentState& own = agents[agent];
-    return {*problem,       problem->proposals[agent], temporalWeight, own.input, own.output,
+    return {*problem,       problem->proposals[agent], *motion, own.input, own.output,
             own.cache.get()};
   }
 
@@ -29,16 +29,16 @@ struct FrameState {
   }
 
   std::shared_ptr<const Problem> problem;
+  std::shared_ptr<const Motion> motion;
   std::vector<AgentState> agents;
-  Plane temporalWeight;
   Plane matte;  ///< x, within 0 and 1.
   int iterations = 0;
   double residual = 0;
   StopReason stop = StopReason::empty;
 };
 
-/// Sets the temporal weight, and starts the matte and tensions from `previous` where the picture
-/// has not changed, and from the estimate elsewhere. `previous` may be null.
+/// Starts the matte and tensions from those of `previous`, moved with the subject, where the motion
+/// is sure, and from the estimate elsewhere. `previous` may be null.
 void initialise(FrameState& state, const FrameState* previous);
 
 /// Takes one step towards the equilibrium, once every agent has answered. Sets the matte, and the

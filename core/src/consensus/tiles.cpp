@@ -77,7 +77,7 @@ HWY_EXPORT(addPins);
 namespace {
 
 /// Flat tiles follow an outline more closely than square ones.
-constexpr Size kTile{Region::kTile, 8};
+constexpr Size kTile = Motion::kBlock;
 /// An outline this near a tile, in pixels, may move into it.
 constexpr int kReach = 2;
 

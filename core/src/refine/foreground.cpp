@@ -23,27 +23,8 @@ HWY_INLINE Vec snapped(Vec alpha) {
       max(min(alpha, (alpha - kClearBelow) * 2.0F), 1.0F - (1 - kSolidWithin - alpha) * 2.0F));
 }
 
-void stabiliseKernel(const Plane& luma, float noise, Plane& alpha, TileMemory& memory) {
-  if (!memory.luma) memory = {luma.crop(luma.rect()), alpha.crop(alpha.rect())};
-  Plane change = luma.blank();
-  forEachVec(luma.rect(), luma, [&](Offset at) {
-    store(change, at, square(load(luma, at) - load(memory.luma, at)));
-    store(memory.luma, at, load(luma, at));
-  });
-  change.extendMargins(1);
-  // Noise alone gives twice its variance, in each of a window's pixels.
-  const float quiet = 9 * (2 * noise + 1);
-  constexpr float kMostKept = 0.6F;
-  forEachVec(luma.rect(), luma, [&](Offset at) {
-    Vec steadied = load(alpha, at);
-    const Vec back = load(memory.alpha, at) - steadied;
-    if (any(abs(back) > 0.0F)) {
-      steadied =
-          flushTiny(steadied + back * ramp(windowSum(change, at), 3 * quiet, quiet) * kMostKept);
-      store(memory.alpha, at, steadied);
-    }
-    store(alpha, at, snapped(steadied));
-  });
+void snapAlphaKernel(Plane& alpha) {
+  forEachVec(alpha.rect(), alpha, [&](Offset at) { store(alpha, at, snapped(load(alpha, at))); });
 }
 
 void estimateForegroundKernel(const Tile& tile, Plane& alphas, Colour& colour) {
@@ -59,7 +40,7 @@ void estimateForegroundKernel(const Tile& tile, Plane& alphas, Colour& colour) {
     if (!any(shown > 0.0F)) return store(colour, at, flat);
     // Least squares between the compositing equation and the subject's colour nearby.
     const Vec doubt = (1.0F - alpha) * 0.05F + 1e-6F;
-    const Vec3 own = (load(tile.frame, at) - load(tile.backdrop, at) * (1.0F - alpha)) * alpha;
+    const Vec3 own = load(tile.foreground, at) * alpha;
     const Vec3 nearby = tile.subject[0] ? load(tile.subject, at) : in.linear(priors.subject);
     const Vec3 subject = (own + nearby * doubt) * (1.0F / (alpha * alpha + doubt));
     store(colour, at, select(alpha < kOpaque, mix(flat, subject, shown), load(colour, at)));
@@ -75,10 +56,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace platematte {
 
-HWY_EXPORT(stabiliseKernel);
-void stabilise(const Plane& luma, float noise, Plane& alpha, TileMemory& memory) {
-  HWY_DYNAMIC_DISPATCH(stabiliseKernel)(luma, noise, alpha, memory);
-}
+HWY_EXPORT(snapAlphaKernel);
+void snapAlpha(Plane& alpha) { HWY_DYNAMIC_DISPATCH(snapAlphaKernel)(alpha); }
 
 HWY_EXPORT(estimateForegroundKernel);
 void estimateForeground(const Tile& tile, Plane& alpha, Colour& colour) {

@@ -116,7 +116,7 @@ class GuidedFilterRefiner : public TiledRefiner {
 
 }  // namespace
 
-std::unique_ptr<Refiner> makeGuidedFilterRefiner(Size frame) {
+std::unique_ptr<Refiner> makeGuidedFilterRefiner(Size frame, int /*window*/) {
   return std::make_unique<GuidedFilterRefiner>(frame);
 }
 

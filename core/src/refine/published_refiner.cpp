@@ -37,7 +37,7 @@ class PublishedRefiner : public Refiner {
 
 }  // namespace
 
-std::unique_ptr<Refiner> makePublishedRefiner(Size /*frame*/) {
+std::unique_ptr<Refiner> makePublishedRefiner(Size /*frame*/, int /*window*/) {
   return std::make_unique<PublishedRefiner>();
 }
 

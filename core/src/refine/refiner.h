@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "image/raster.h"
+#include "motion/motion.h"
 #include "platematte/options.h"
 #include "refine/priors.h"
 #include "support/scale.h"
@@ -19,6 +20,7 @@ struct FullFrame {
   /// Reads a part of the plate as it would look in this frame. Its width is a multiple of kGroup.
   std::function<Colour(const Rect&)> plate;
   Noise noise;  ///< At the working size.
+  const Motion* motion;  ///< Likewise. Null if there is no subject.
 };
 
 /// Brings the consensus to full size, and writes the cut-out.
@@ -48,12 +50,13 @@ struct UnmixingEffort {
 };
 
 /// A guided filter. It reads no plate, and finds neither hair nor the subject's own colour.
-std::unique_ptr<Refiner> makeGuidedFilterRefiner(Size frame);
+std::unique_ptr<Refiner> makeGuidedFilterRefiner(Size frame, int window);
 
-/// Solves I = αF + (1 − α)B near the outline.
-std::unique_ptr<Refiner> makeUnmixingRefiner(Size frame, const UnmixingEffort& effort);
+/// Solves I = αF + (1 − α)B near the outline. With a window of more than one frame, it carries
+/// its answers along the motion, and the longer the window, the longer it remembers them.
+std::unique_ptr<Refiner> makeUnmixingRefiner(Size frame, int window, const UnmixingEffort& effort);
 
 /// The paper's consensus is at full size already, and is written as it is.
-std::unique_ptr<Refiner> makePublishedRefiner(Size frame);
+std::unique_ptr<Refiner> makePublishedRefiner(Size frame, int window);
 
 }  // namespace platematte

@@ -1,11 +1,15 @@
 #include <utility>
 
 #include "refine/foreground.h"
+#include "refine/temporal.h"
 #include "refine/tiled_refiner.h"
 #include "refine/unmix.h"
 
 namespace platematte {
 namespace {
+
+/// In frames. Each one blurs what is carried a little, which in the end outweighs the gain.
+constexpr int kLongestMemory = 8;
 
 /// Shrinking hides most of the grain, so it is measured again, in strips of the backdrop.
 Noise measureNoise(const FullFrame& frame, const Priors& priors) {
@@ -40,8 +44,8 @@ Noise measureNoise(const FullFrame& frame, const Priors& priors) {
 
 class UnmixingRefiner : public TiledRefiner {
  public:
-  UnmixingRefiner(Size frame, const UnmixingEffort& effort)
-      : TiledRefiner(frame, effort.tile, effort.halo), effort_(effort), memories_(tiles().area()) {}
+  UnmixingRefiner(Size frame, int window, const UnmixingEffort& effort)
+      : TiledRefiner(frame, effort.tile, effort.halo), effort_(effort), window_(window), history_(tiles(), effort.tile), last_(history_) {}
 
   [[nodiscard]] Priors survey(const CoarseMatte& coarse, int surround) const override {
     return measurePriors(coarse, surround);
@@ -49,21 +53,24 @@ class UnmixingRefiner : public TiledRefiner {
 
   Rect refine(const FullFrame& frame, const Priors& priors, Backdrop backdrop) override {
     if (!priors.bounds.empty()) noise_ = measureNoise(frame, priors);
-    last_ = std::exchange(memories_, std::vector<TileMemory>(memories_.size()));
-    const Rect subject = TiledRefiner::refine(frame, priors, backdrop);
-    last_.clear();
-    return subject;
+    std::swap(history_, last_);
+    history_.clear();
+    return TiledRefiner::refine(frame, priors, backdrop);
   }
 
-  void forget() override { memories_ = std::vector<TileMemory>(memories_.size()); }
+  void forget() override { history_.clear(); }
 
  private:
   Plane solveAlpha(const FullFrame& frame, Point place, const Rect& rect, Tile& tile) override {
     tile.backdrop = frame.plate(rect);
     Plane alpha = unmix(tile, noise_, effort_);
-    const int index = place.y * tiles().width + place.x;
-    memories_[index] = std::move(last_[index]);
-    stabilise(tile.frame[0], noise_.luma, alpha, memories_[index]);
+    const double factor = frame.scale.factor;
+    const Position middle{(rect.left + rect.right) / (2 * factor), (rect.top + rect.bottom) / (2 * factor)};
+    const Motion::Vector moved = window_ > 1 ? frame.motion->near(middle) : Motion::Vector{};
+    const float memory = 1 - 1 / (static_cast<float>(std::clamp(window_, 2, kLongestMemory)) + 0.5F);
+    carryOver({last_, rect, {moved.x * factor, moved.y * factor}, window_ > 1, memory}, noise_, tile, alpha);
+    history_.keep(place, {&alpha, &tile.foreground[0], &tile.foreground[1], &tile.foreground[2], &tile.backdrop[0], &tile.backdrop[1], &tile.backdrop[2]}, {effort_.halo, effort_.halo});
+    snapAlpha(alpha);
     return alpha;
   }
 
@@ -72,15 +79,16 @@ class UnmixingRefiner : public TiledRefiner {
   }
 
   UnmixingEffort effort_;
+  int window_;
   Noise noise_;
-  std::vector<TileMemory> memories_;  // of the tiles that have been solved in this frame
-  std::vector<TileMemory> last_;      // and in the frame before
+  History history_;  // of this frame
+  History last_;     // and of the one before
 };
 
 }  // namespace
 
-std::unique_ptr<Refiner> makeUnmixingRefiner(Size frame, const UnmixingEffort& effort) {
-  return std::make_unique<UnmixingRefiner>(frame, effort);
+std::unique_ptr<Refiner> makeUnmixingRefiner(Size frame, int window, const UnmixingEffort& effort) {
+  return std::make_unique<UnmixingRefiner>(frame, window, effort);
 }
 
 }  // namespace platematte

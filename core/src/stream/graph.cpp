@@ -1,6 +1,6 @@
 //                          ┌► propose ─┐           ┌► prepare ─┐
 //  put ─► shrink ─► repair ┼► propose ─┼► tiles ───┼► prepare ─┼► solve ─► survey ─► refine
-//                     ▲    └► ...     ─┘           └► ...     ─┘    │
+//                     ▲    └► ...     ─┘           └► motion  ─┘    │
 //                     └────────────── feedback ─────────────────────┘
 #include "stream/graph.h"
 
@@ -33,17 +33,17 @@ struct Sequencer : flow::sequencer_node<Ticket> {
       : sequencer_node(graph, [](const Ticket& ticket) { return ticket.number; }) {}
 };
 
-/// A node for each of several agents. A frame goes to them all, and on when all have done.
-class AgentNodes {
+/// Nodes that work on one frame side by side. A frame goes to them all, and on when all have done.
+class ParallelNodes {
  public:
-  explicit AgentNodes(flow::graph& graph)
+  explicit ParallelNodes(flow::graph& graph)
       : graph_(graph),
         gather_(graph, flow::serial, [this](const Ticket& ticket, Gather::output_ports_type& out) {
           if (++arrived_[ticket.number] <= nodes_.size()) return;
           arrived_.erase(ticket.number);
           std::get<0>(out).try_put(ticket);
         }) {
-    // This edge carries the frame if there is no agent.
+    // This edge carries the frame if there is no node.
     flow::make_edge(entry_, gather_);
   }
 
@@ -134,6 +134,7 @@ struct Graph::Nodes {
       if (steps.prepares)
         prepare.add(flow::unlimited, [&stages, i](Job& job) { stages.prepare(job, i); });
     }
+    prepare.add(flow::unlimited, [&stages](Job& job) { stages.followMotion(job); });
     flow::make_edge(shrink, beforeRepair);
     flow::make_edge(beforeRepair, flow::input_port<0>(withFeedback));
     flow::make_edge(withFeedback, repair);
@@ -166,9 +167,9 @@ struct Graph::Nodes {
   flow::join_node<Pair> withFeedback{graph};
   flow::function_node<Pair, Ticket> repair;
   Sequencer beforePropose{graph};
-  AgentNodes propose{graph};
+  ParallelNodes propose{graph};
   Step tiles;
-  AgentNodes prepare{graph};
+  ParallelNodes prepare{graph};
   Sequencer beforeSolve{graph};
   Fork solve;
   Step survey;

@@ -15,12 +15,16 @@ struct IgnoreMask {
   Plane working;  ///< 1 where all of a working pixel is ignored.
 };
 
-/// What one agent's nodes leave. Each agent has its own, as they run side by side.
-struct AgentResult {
-  std::optional<Proposal> proposal;
-  std::unique_ptr<AgentCache> cache;
+/// How a node fared that runs beside others of the same frame, and so cannot write to the summary.
+struct NodeResult {
   std::exception_ptr failure;
   double seconds = 0;
+};
+
+/// What one agent's nodes leave.
+struct AgentResult : NodeResult {
+  std::optional<Proposal> proposal;
+  std::unique_ptr<AgentCache> cache;
 };
 
 /// One frame on its way through the graph. Each part is written by the stage that is named beside
@@ -43,6 +47,8 @@ struct Job {
 
   std::vector<AgentResult> agents;         ///< propose and prepare
   std::shared_ptr<const Problem> problem;  ///< chooseTiles
+  std::shared_ptr<const Motion> motion;  ///< followMotion. Null if there is no subject.
+  NodeResult motionResult;  ///< followMotion
 
   Plane draft;    ///< solve: the matte after its first iterations, for the plate to learn from.
   Plane matte;    ///< solve: the consensus. Both are absent if there is no subject.

@@ -12,8 +12,9 @@ struct Parts {
   bool mayShrink;     ///< If not, a larger frame is refused.
   bool repairsPlate;  ///< If not, the plate is judged, but not moved, relit or kept up.
   bool learned;       ///< Whether the learned agent takes part without being asked for.
+  MotionModel motion;
   Estimator estimator;
-  std::unique_ptr<Refiner> (*makeRefiner)(Size frame);
+  std::unique_ptr<Refiner> (*makeRefiner)(Size frame, int window);
   Tuning tuning;
 };
 

@@ -15,12 +15,14 @@ const Plane& ignoredIn(const Job& job) {
   return job.ignored ? job.ignored->working : kNone;
 }
 
-/// Once the agents' nodes have all run: the first of their failures becomes the frame's.
-void collectAgents(Job& job, double StageTimes::*time) {
-  for (AgentResult& result : job.agents) {
+/// Once the nodes that run side by side have all run: their first failure becomes the frame's.
+void collectNodes(Job& job, double StageTimes::*time) {
+  const auto collect = [&](NodeResult& result) {
     if (!job.failure) job.failure = result.failure;
     job.summary.stageTimes.*time += std::exchange(result.seconds, 0);
-  }
+  };
+  std::ranges::for_each(job.agents, collect);
+  collect(job.motionResult);
 }
 
 void takeSolution(Job& job, const FrameState& state) {
@@ -44,7 +46,7 @@ Stages::Stages(const VideoFormat& format, const Settings& settings, PlanePool& p
       agents_(chooseAgents(settings.options)),
       keeper_(scale_, format, pool),
       consensus_(agents_, settings.parts.window),
-      refiner_(settings.parts.makeRefiner(scale_.full)),
+      refiner_(settings.parts.makeRefiner(scale_.full, settings.parts.window)),
       tracker_(scale_) {}
 
 template <class Work>
@@ -122,7 +124,7 @@ void Stages::propose(Job& job, std::size_t agent) const {
 }
 
 void Stages::chooseTiles(Job& job) const {
-  collectAgents(job, &StageTimes::evidence);
+  collectNodes(job, &StageTimes::evidence);
   attempt(job, "tiles", &StageTimes::evidence, [&] {
     auto problem = std::make_shared<Problem>(Problem{{job.frame, job.repair},
                                                      std::move(job.previous),
@@ -144,6 +146,14 @@ void Stages::prepare(Job& job, std::size_t agent) const {
   });
 }
 
+void Stages::followMotion(Job& job) const {
+  if (!job.isLive() || job.problem->active.empty()) return;
+  timed({"motion", -1, job.summary.tag}, job.motionResult.seconds, job.motionResult.failure, [&] {
+    const Problem& problem = *job.problem;
+    job.motion = std::make_shared<Motion>(estimateMotion(problem.now, problem.previous, problem.active, problem.estimate, job.settings->parts.motion));
+  });
+}
+
 void Stages::emptyWindow(bool discard, std::vector<JobPtr>& left) {
   std::exception_ptr failure;
   for (const JobPtr& job : window_) {
@@ -162,12 +172,12 @@ void Stages::emptyWindow(bool discard, std::vector<JobPtr>& left) {
 
 std::vector<JobPtr> Stages::solve(const JobPtr& job) {
   std::vector<JobPtr> left;
-  collectAgents(*job, &StageTimes::consensus);
+  collectNodes(*job, &StageTimes::consensus);
   attempt(*job, "solve", &StageTimes::consensus, [&] {
     std::vector<std::unique_ptr<AgentCache>> caches;
     for (AgentResult& result : job->agents) caches.push_back(std::move(result.cache));
     job->bounds = job->problem->bounds();
-    const auto oldest = consensus_.push(std::move(job->problem), std::move(caches));
+    const auto oldest = consensus_.push(std::move(job->problem), job->motion, std::move(caches));
     if (const Plane& draft = consensus_.newestMatte()) job->draft = draft.copy();
     if (oldest) takeSolution(window_.empty() ? *job : *window_.front(), *oldest);
     window_.push_back(job);
@@ -228,7 +238,7 @@ void Stages::refine(Job& job) {
     const auto readPlate = [&](const Rect& rect) {
       return repair.full->read(rect, repair, scale_);
     };
-    const FullFrame frame{job.input, job.output, scale_, pool_, readPlate, repair.noise};
+    const FullFrame frame{job.input, job.output, scale_, pool_, readPlate, repair.noise, job.motion.get()};
     const Priors priors = std::move(job.priors);
     const Backdrop backdrop = options.view == View::cutout ? options.backdrop : Backdrop::flat;
     finish(job, frame, refiner_->refine(frame, priors, backdrop));

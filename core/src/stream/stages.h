@@ -42,6 +42,8 @@ class Stages {
   void chooseTiles(Job& job) const;
   /// For each agent that prepares, side by side.
   void prepare(Job& job, std::size_t agent) const;
+  /// Beside those.
+  void followMotion(Job& job) const;
   /// Returns the jobs that have left the window, oldest first.
   std::vector<JobPtr> solve(const JobPtr& job);
   void survey(Job& job) const;
