@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import argparse
+import http.client
 import os
 import socket
 import statistics
@@ -109,16 +110,39 @@ def holdings(pid: int) -> str:
 
 
 def cameras(folder: Path) -> None:
-    """Sixteen 640x360 RTSP feeds at 10 fps, each with someone in view, for half a minute."""
-    port, log, seconds = free_port(), folder / "watch.log", 30
-    with running(BUILD / "tests/rtsp-camera", port, 640, 360, log=folder / "camera.log"):
-        wait_for(folder / "camera.log", "ready", 1)
-        with running(PROGRAM, "watch", *[f"rtsp://127.0.0.1:{port}/live"] * 16, log=log) as pid:
+    """32 RTSP feeds of 640x360 at 10 fps, a quarter of them with someone in view."""
+    feeds, seconds = 32, float(os.environ.get("PLATEMATTE_BENCH_SECONDS", 30))
+    busy, empty, web, log = free_port(), free_port(), free_port(), folder / "watch.log"
+    urls = [f"rtsp://127.0.0.1:{empty if feed % 4 else busy}/live" for feed in range(feeds)]
+
+    def total(metric: str) -> int:
+        connection = http.client.HTTPConnection("127.0.0.1", web)
+        connection.request("GET", "/metrics")
+        lines = connection.getresponse().read().decode().splitlines()
+        return sum(int(line.split()[-1]) for line in lines if line.startswith(metric))
+
+    def sample(pid: int) -> tuple[float, float, int, int]:
+        ticks = sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15]))
+        counts = total("platematte_frames_total"), total("platematte_frames_dropped_total")
+        return time.perf_counter(), ticks / os.sysconf("SC_CLK_TCK"), *counts
+
+    server = BUILD / "tests/rtsp-camera"
+    with (
+        running(server, busy, 640, 360, log=folder / "busy.log"),
+        running(server, "--empty", empty, 640, 360, log=folder / "empty.log"),
+    ):
+        for name in ("busy.log", "empty.log"):
+            wait_for(folder / name, "ready", 1)
+        with running(PROGRAM, "watch", *urls, "--web", web, log=log) as pid:
+            wait_for(log, '"start"', feeds // 4)
+            before = sample(pid)
             time.sleep(seconds)
-            ticks = sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15]))
-            print(f"{ticks / os.sysconf('SC_CLK_TCK') / seconds:.2f} cores, {holdings(pid)}")
-    text = log.read_text()
-    print(*(f"{word}: {text.count(word)}" for word in ('"start"', '"offline"', "dropped")))
+            wall, cpu, frames, dropped = (now - then for now, then in zip(sample(pid), before))
+            held = holdings(pid)
+    print(f"{frames / wall / feeds:.1f} fps for each feed, {dropped} frames dropped")
+    print(f"{1000 * cpu / frames:.2f} ms of CPU for a frame: {10 * feeds * cpu / frames:.2f} cores")
+    print(f"{held}: {int(held.split()[0]) / feeds:.1f} MB for each feed")
+    print(*(f"{word}: {log.read_text().count(word)}" for word in ('"start"', '"offline"')))
 
 
 def reconnects(folder: Path) -> None:

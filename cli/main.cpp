@@ -1,12 +1,14 @@
 #include <CLI/CLI.hpp>
 #include <iomanip>
 #include <iostream>
+#include <span>
 
 #include "common/element.h"
 #include "common/errors.h"
 #include "cut/cut.h"
 #include "eval/eval.h"
 #include "plate/plate.h"
+#include "watch/address.h"
 #include "watch/watch.h"
 
 namespace platematte::cli {
@@ -145,9 +147,14 @@ void addWatch(CLI::App& app) {
   command->add_option("--config", arguments->config, "A TOML file of cameras, zones and outputs")
       ->type_name("FILE")
       ->excludes(sources, plate, settings);
+  command
+      ->add_option("--web", arguments->web,
+                   "Serve a page on which to see the cameras and events, and to draw zones")
+      ->type_name("[HOST:]PORT");
+  command->add_flag("--check", arguments->check, "Only check the configuration");
   command->footer(
-      "Examples:\n  platematte watch rtsp://192.168.1.20/stream\n  platematte watch --config "
-      "cameras.toml");
+      "Examples:\n  platematte watch rtsp://192.168.1.20/stream --web 8090\n"
+      "  platematte watch --config cameras.toml");
 }
 
 void addEval(CLI::App& app) {
@@ -175,7 +182,11 @@ void addEval(CLI::App& app) {
       "  platematte eval take.mkv groundtruth --first 1 --json --errors errors");
 }
 
+std::span<char*> commandLine;
+
 int complain(std::string text, int status) {
+  // A camera's URL in the wrong place would otherwise be quoted with its password.
+  for (const char* word : commandLine) text = withoutUrl(text, word);
   if (!text.ends_with('.')) text += '.';
   std::cerr << "platematte: " << text << '\n';
   return status;
@@ -217,6 +228,7 @@ int run(int count, char** words) {
 
 int main(int count, char** words) {
   namespace cli = platematte::cli;
+  cli::commandLine = std::span(words, count);
   try {
     return cli::run(count, words);
   } catch (const cli::UsageError& error) {

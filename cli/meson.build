@@ -25,14 +25,11 @@ foreach name, version : {'libavcodec': '59.37', 'libavformat': '59.27', 'libavut
   program_dependencies += dependency(name, version: '>= ' + version, include_type: 'system')
 endforeach
 
-mosquitto = dependency('libmosquitto', include_type: 'system', required: get_option('mqtt'))
-program_dependencies += mosquitto
 modest_optimisation = get_option('optimization') == '3' ? ['optimization=2'] : []
 
 # All but main(), which the fuzzer links too.
 program_parts = static_library(
   'platematte-program',
-  mosquitto.found() ? 'watch/mqtt.cpp' : 'watch/mqtt_absent.cpp',
   'common/destination.cpp',
   'common/element.cpp',
   'common/errors.cpp',
@@ -65,23 +62,12 @@ program_parts = static_library(
   'media/video_reader.cpp',
   'plate/estimate.cpp',
   'plate/plate.cpp',
-  'watch/address.cpp',
-  'watch/camera.cpp',
-  'watch/chronicle.cpp',
-  'watch/config.cpp',
-  'watch/feed.cpp',
-  'watch/keepsakes.cpp',
-  'watch/log.cpp',
-  'watch/observer.cpp',
-  'watch/recorder.cpp',
-  'watch/storage.cpp',
-  'watch/watch.cpp',
-  'watch/zones.cpp',
   cpp_args: '-DPLATEMATTE_PLUGIN_FROM_BINDIR="@0@"'.format(libdir_from_bindir / 'gstreamer-1.0'),
   dependencies: program_dependencies,
   override_options: modest_optimisation,
 )
-program_dep = declare_dependency(link_with: program_parts, dependencies: program_dependencies)
+subdir('watch')
+program_dep = declare_dependency(link_with: [watch_parts, program_parts], dependencies: program_dependencies + watch_dependencies)
 
 program = executable(
   'platematte',

@@ -36,6 +36,14 @@ metrics_tests = executable(
 )
 test('metrics', metrics_tests, protocol: 'gtest')
 
+watch_tests = executable(
+  'watch-tests',
+  'watch/device_mode_test.cpp',
+  dependencies: [program_dep, gtest],
+  override_options: quick_build,
+)
+test('watch', watch_tests, protocol: 'gtest')
+
 test_env = {
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst-plugin',
   'G_DEBUG': 'fatal-criticals',

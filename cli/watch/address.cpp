@@ -1,7 +1,10 @@
+#include "watch/address.h"
+
+#include <filesystem>
 #include <regex>
 
 #include "common/errors.h"
-#include "watch/config.h"
+#include "handles.h"
 
 namespace platematte::cli {
 namespace {
@@ -9,6 +12,17 @@ namespace {
 std::string unescaped(const std::string& text) {
   const gst::Handle<gchar> plain(g_uri_unescape_string(text.c_str(), nullptr));
   return plain ? plain.get() : text;
+}
+
+void blankOut(std::string& text, const std::string& secret) {
+  for (std::size_t at = 0; !secret.empty() && (at = text.find(secret, at)) != std::string::npos;
+       at += 3)
+    text.replace(at, secret.size(), "***");
+}
+
+bool exists(const std::string& file) {
+  std::error_code absent;
+  return std::filesystem::exists(file, absent);
 }
 
 }  // namespace
@@ -43,15 +57,55 @@ Address Address::parse(const std::string& text) {
   return address;
 }
 
+std::string Address::host() const {
+  if (!isNetwork()) return "";
+  const std::size_t start = location.find("://") + 3;
+  return location.substr(start, location.find_first_of(":/?", start) - start);
+}
+
 std::string Address::censored(std::string text) const {
-  if (kind != Kind::rtsp && kind != Kind::http) return text;
+  if (!isNetwork()) return text;
   // Some cameras take their password in the path or the query, so no URL is shown at all.
-  for (const std::string& secret : {location, password}) {
-    for (std::size_t at = 0; !secret.empty() && (at = text.find(secret, at)) != std::string::npos;
-         at += 3)
-      text.replace(at, secret.size(), "***");
-  }
+  blankOut(text, location);
+  blankOut(text, password);
   return std::regex_replace(text, std::regex("[a-z]+://[^ ]*"), "***");
+}
+
+std::string Address::anonymised(std::string text) const {
+  blankOut(text, location);
+  blankOut(text, host());
+  return std::regex_replace(censored(text), std::regex(R"(\d+(\.\d+){3})"), "***");
+}
+
+bool resemblesUrl(const std::string& word) {
+  constexpr const char* kScheme = R"(://|^\s*(rtsps?|https?)([:;]|//|\\))";
+  constexpr const char* kLogin = R"(:.*@|@[\w.-]+:\d|@\d+\.\d+\.)";
+  constexpr const char* kQuery = R"(\?.*=|(pass|pwd|token)\w*=)";
+  for (const char* pattern : {kScheme, kLogin, kQuery}) {
+    if (g_regex_match_simple(pattern, word.c_str(),
+                             GRegexCompileFlags(G_REGEX_CASELESS | G_REGEX_RAW),
+                             GRegexMatchFlags{}) != FALSE)
+      return true;
+  }
+  return false;
+}
+
+void refuseMistypedUrl(const std::string& typed, const std::string& file) {
+  if (resemblesUrl(typed) && !exists(file)) {
+    throw UsageError(
+        "a source is no file, and looks like a mistyped URL; a camera's is written "
+        "rtsp://USER:PASSWORD@HOST/PATH");
+  }
+}
+
+std::string withoutUrl(std::string message, const std::string& word) {
+  // The value of --flag=value or NAME=VALUE may be quoted by itself.
+  const std::size_t equals = word.find('=');
+  for (const std::string& part :
+       {word, equals != std::string::npos ? word.substr(equals + 1) : ""}) {
+    if (resemblesUrl(part) && !exists(part)) blankOut(message, part);
+  }
+  return message;
 }
 
 }  // namespace platematte::cli

@@ -19,26 +19,76 @@ constexpr Seconds kStatePeriod = 5min;
 constexpr guint64 kLiveBacklog = 12;
 constexpr guint64 kFileBacklog = 3;
 
+fs::file_time_type writeTimeOf(const fs::path& file) {
+  std::error_code missing;
+  return fs::last_write_time(file, missing);
+}
+
+std::set<Output> filesOf(const CameraConfig& camera) {
+  std::set<Output> files = camera.outputs;
+  files.erase(Output::mqtt);
+  files.erase(Output::webhook);
+  return files;
+}
+
 }  // namespace
 
-Camera::Camera(const Config& config, const CameraConfig& camera, Storage* storage)
-    : camera_(camera),
-      statePlate_(config.state.empty() ? "" : config.state / (camera.name + ".png")),
-      warnings_(camera.name),
-      mqtt_(camera.outputs.contains(Output::mqtt)
-                ? Mqtt::connect(config.mqtt.value(), camera.name, warnings_)
-                : nullptr),
-      keepsakes_(camera, storage, warnings_),
-      chronicle_(camera, keepsakes_, mqtt_.get()) {}
+Camera::Camera(CameraConfig config, Services services, int threads)
+    : config_(std::move(config)),
+      services_(std::move(services)),
+      threads_(threads),
+      warnings_(config_.name),
+      publisher_(config_, services_, *slot_),
+      events_(config_, services_, publisher_, warnings_),
+      plateWritten_(writeTimeOf(config_.plate)) {
+  publisher_.configure();
+  events_.configure();
+}
+
+void Camera::reconfigure(CameraConfig config, Services services) {
+  const std::scoped_lock lock(mutex_);
+  next_.emplace(std::move(config), std::move(services));
+}
+
+bool Camera::adoptConfiguration() {
+  std::unique_lock lock(mutex_);
+  auto next = std::exchange(next_, {});
+  lock.unlock();
+  if (!next) return false;
+  auto& [config, services] = *next;
+  const bool newSource = config.source != config_.source;
+  const fs::file_time_type written = writeTimeOf(config.plate);
+  const bool newPlate =
+      !config.plate.empty() && (config.plate != config_.plate || written != plateWritten_);
+  if (newSource || services.storage != services_.storage || filesOf(config) != filesOf(config_))
+    events_.endAll("reload");
+  config_ = std::move(config);
+  services_ = std::move(services);
+  plateWritten_ = written;
+
+  if (detector_) detector_->configure(config_);
+  if (detector_ && newPlate) detector_->setPlate(config_.plate);
+  publisher_.configure();
+  events_.configure();
+  if (newSource || config_.tamperAfter == 0) {
+    tamper_ = {};
+    tamperChanges_.clear();
+    if (events_.status().tampered) events_.tamper({false, "accepted"});
+  }
+  return newSource;
+}
+
+fs::path Camera::statePlate() const {
+  return services_.state.empty() ? "" : services_.state / (config_.name + ".png");
+}
 
 bool Camera::statePlateIsUsable() {
   std::error_code missing;
-  const auto saved = fs::last_write_time(statePlate_, missing);
+  const auto saved = fs::last_write_time(statePlate(), missing);
   // A plate that the user has given since then is what they want.
-  if (missing || (!camera_.plate.empty() && fs::last_write_time(camera_.plate, missing) > saved))
-    return false;
+  if (missing || (!config_.plate.empty() && writeTimeOf(config_.plate) > saved)) return false;
   try {
-    checkSettings({{"plate", statePlate_}});
+    checkSettings({{"plate", statePlate()}});
     return true;
   } catch (const Failure& failure) {
     warnings_.warn("state", failure.what());
@@ -46,109 +96,138 @@ bool Camera::statePlateIsUsable() {
   }
 }
 
-void Camera::startObserver() {
-  tryingStatePlate_ = statePlateIsUsable();
-  std::vector<Setting> settings = camera_.properties;
-  settings.emplace_back("plate", tryingStatePlate_ ? statePlate_ : camera_.plate);
-  pushed_ = collected_ = 0;
-  observer_.emplace(settings);
-}
-
 void Camera::saveState() {
   stateSaved_ = Clock::now();
-  if (statePlate_.empty() || !observer_ || !chronicle_.plateFits()) return;
+  // The inside of a lens cap must not replace the scene.
+  if (services_.state.empty() || !detector_ || !events_.plateFits() || events_.status().tampered)
+    return;
   std::error_code reportedBelow;
-  fs::create_directories(statePlate_.parent_path(), reportedBelow);
-  if (!observer_->savePlate(statePlate_))
-    warnings_.warn("state", "cannot write " + inQuotes(statePlate_));
+  fs::create_directories(services_.state, reportedBelow);
+  if (!savePlate(detector_->element().get(), statePlate()))
+    warnings_.warn("state", "cannot write " + inQuotes(statePlate()));
+}
+
+void Camera::startDetector() {
+  tryingStatePlate_ = statePlateIsUsable();
+  pushed_ = collected_ = 0;
+  detector_.emplace(config_, tryingStatePlate_ ? statePlate() : config_.plate, threads_);
+  slot_->update([&](StatusSlot::Content& content) { content.element = detector_->element(); });
 }
 
 void Camera::collect(GstClockTime timeout) {
   try {
-    for (; std::optional<Observation> seen = observer_->pull(timeout); timeout = 0) {
+    for (; std::optional<Detection> found = detector_->pull(timeout); timeout = 0) {
       ++collected_;
-      if (seen->plate && std::exchange(tryingStatePlate_, false) &&
-          seen->plate->state == "mismatch")
-        observer_->setPlate(camera_.plate);
-      // The saved plate is none of the user's doing.
-      if (!camera_.plate.empty() &&
-          seen->rejection.find(inQuotes(camera_.plate)) != std::string::npos)
-        warnings_.warn("plate", seen->rejection);
-      if (timeOf(seen->frame) < connectedAt_) seen->objects.clear();
-      chronicle_.observe(*seen);
+      if (found->plate && std::exchange(tryingStatePlate_, false) &&
+          found->plate->state == "mismatch")
+        detector_->setPlate(config_.plate);
+      // Only the user's own plate is worth a warning. The saved one is none of their doing.
+      if (!config_.plate.empty() &&
+          found->rejection.find(inQuotes(config_.plate)) != std::string::npos)
+        warnings_.warn("plate", found->rejection);
+      const GstClockTime time = timeOf(found->frame);
+      if (time < connectedAt_) found->objects.clear();
+      events_.add(*found);
+      for (; !tamperChanges_.empty() && tamperChanges_.front().time <= time;
+           tamperChanges_.pop_front())
+        events_.tamper(tamperChanges_.front());
     }
   } catch (const Failure&) {
-    observer_.reset();
+    detector_.reset();
     throw;
   }
 }
 
+bool Camera::isDue(GstClockTime time) {
+  if (config_.maxRate == 0) return true;
+  const auto period = static_cast<GstClockTime>(GST_SECOND / config_.maxRate);
+  // A frame may be a little early, or jitter would halve the rate of a camera that is at the limit.
+  if (time + period / 4 < nextDue_) return false;
+  nextDue_ = std::max(nextDue_ + period, time + period / 2);
+  return true;
+}
+
 void Camera::take(const Sample& frame, Feed& feed) {
-  if (!std::exchange(hadFrames_, true)) chronicle_.online(frame);
-  for (Sample& packet : feed.takePackets()) keepsakes_.addPacket(std::move(packet));
-  if (live() && observer_->backlog() >= kLiveBacklog) {
+  if (!std::exchange(hadFrames_, true)) events_.online(frame);
+  Recorder* recorder = events_.recorder();
+  for (Sample& packet : feed.takePackets()) {
+    if (recorder != nullptr) recorder->add(std::move(packet), frame);
+  }
+  if (!isDue(timeOf(frame))) return;
+  if (live() && detector_->backlog() >= kLiveBacklog) {
+    events_.countDroppedFrame();
     warnings_.warn("dropped", "frames are being dropped for lack of CPU (" +
-                                  std::to_string(++dropped_) + " so far)");
+                                  std::to_string(events_.status().droppedFrames) + " so far)");
     return;
   }
   // Times must rise, as they are all that ties a frame to its messages.
   if (pushed_++ > 0) lastTime_ = std::max(lastTime_ + 1, timeOf(frame));
   lastTime_ = std::max(lastTime_, timeOf(frame));
   const Sample stamped = retimed(frame.get(), lastTime_, durationOf(frame));
-  if (keepsakes_.wantsClips() && !feed.hasPackets()) keepsakes_.addFrame(stamped);
-  observer_->push(stamped);
+  if (recorder != nullptr && !feed.hasPackets()) recorder->addFrame(stamped);
+  detector_->push(stamped);
+  if (config_.tamperAfter == 0) return;
+  if (const auto change = tamper_.update(stamped, config_.tamperAfter))
+    tamperChanges_.push_back(*change);
 }
 
-void Camera::watch() {
+bool Camera::watch() {
   hadFrames_ = false;
-  if (!observer_) startObserver();
+  if (!detector_) startDetector();
   const auto running =
       static_cast<GstClockTime>(std::chrono::nanoseconds(Clock::now() - began_).count());
   connectedAt_ = live() ? std::max(lastTime_ + 1, running) : 0;
-  Feed feed(camera_.source, connectedAt_, keepsakes_.wantsClips());
-  for (Clock::time_point heard = Clock::now(); !stopRequested() && !feed.ended();) {
-    const bool full = !live() && observer_->backlog() >= kFileBacklog;
+  const bool keepPackets = events_.recorder() != nullptr;
+  Feed feed(config_.source, connectedAt_, keepPackets, threads_);
+  for (Clock::time_point heard = Clock::now(); !stopping() && !feed.ended();) {
+    const bool newSource = adoptConfiguration();
+    if (live() && (newSource || (!keepPackets && events_.recorder() != nullptr))) return true;
+    const bool full = !live() && (detector_->backlog() >= kFileBacklog || eventsAreBackedUp());
     const GstClockTime patience = (pushed_ > collected_ ? 10 : 100) * GST_MSECOND;
     if (const Sample frame = full ? nullptr : feed.pull(patience)) {
       take(frame, feed);
       heard = Clock::now();
     } else if (live() &&
-               Clock::now() - heard > Seconds(camera_.timeout) + (hadFrames_ ? 0s : kConnecting)) {
+               Clock::now() - heard > Seconds(config_.timeout) + (hadFrames_ ? 0s : kConnecting)) {
       throw Failure("the camera sends no pictures");
     }
     collect(full ? patience : 0);
     if (Clock::now() - stateSaved_ > kStatePeriod) saveState();
   }
-  if (stopRequested()) return;
+  if (stopping()) return false;
   if (live()) throw Failure("the camera has ended the stream");
-  if (!hadFrames_) throw Failure(inQuotes(camera_.source.location) + " holds no video");
-  observer_->push(nullptr);
-  while (!observer_->ended()) collect(10 * GST_MSECOND);
+  if (!hadFrames_) throw Failure(inQuotes(config_.source.address.location) + " holds no video");
+  detector_->push(nullptr);
+  while (!detector_->ended()) collect(10 * GST_MSECOND);
+  return false;
 }
 
 bool Camera::run() {
-  Seconds wait = kShortestWait;
-  while (true) {
+  bool readable = true;
+  for (Seconds wait = kShortestWait; !stopping();) {
     try {
-      watch();
+      if (watch()) continue;
       break;
     } catch (const std::exception& error) {
-      const std::string reason = camera_.source.censored(error.what());
-      chronicle_.offline(reason);
+      const std::string reason = config_.source.address.censored(error.what());
+      events_.offline(reason);
       if (!live()) {
         warnings_.warn("source", reason);
-        return false;
+        readable = false;
+        break;
       }
       wait = hadFrames_ ? kShortestWait : std::min(2 * wait, kLongestWait);
       if (dynamic_cast<const Refused*>(&error) != nullptr) wait = kWaitAfterRefusal;
     }
-    for (const auto until = Clock::now() + wait; Clock::now() < until && !stopRequested();)
+    // A corrected password is tried at once.
+    for (const auto until = Clock::now() + wait;
+         Clock::now() < until && !stopping() && !adoptConfiguration();)
       std::this_thread::sleep_for(50ms);
-    if (stopRequested()) break;
   }
-  chronicle_.endAll(stopRequested() ? "shutdown" : "end-of-file");
-  saveState();
-  return true;
+  events_.stop(stopping() ? "shutdown" : "end-of-file");
+  if (readable) saveState();
+  publisher_.disconnect();
+  return readable;
 }
 
 }  // namespace platematte::cli

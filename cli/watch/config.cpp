@@ -1,213 +1,209 @@
 #include "watch/config.h"
 
-#include <toml++/toml.h>
-
-#include <algorithm>
 #include <fstream>
-#include <sstream>
 
-#include "common/errors.h"
+#include "watch/certificates.h"
+#include "watch/config_entry.h"
 
 namespace platematte::cli {
 namespace {
 
-/// A value of the file, which knows where it stands.
-class Entry {
- public:
-  Entry(const fs::path& file, const toml::node& node, std::string key)
-      : file_(file), node_(node), key_(std::move(key)) {}
-
-  [[noreturn]] void refuse(const std::string& reason) const {
-    throw UsageError(file_.string() + ", line " +
-                     std::to_string(std::max(node_.source().begin.line, 1U)) + ": " +
-                     (key_.empty() ? "" : key_ + ": ") + reason);
-  }
-
-  /// Runs work() and gives any complaint of its own this entry's place.
-  template <class Work>
-  auto blamedFor(const Work& work) const {
-    try {
-      return work();
-    } catch (const Failure& failure) {
-      refuse(failure.what());
-    }
-  }
-
-  /// With `known`, any other key is a mistake.
-  [[nodiscard]] std::map<std::string, Entry> table(
-      const std::vector<std::string>& known = {}) const {
-    if (!node_.is_table()) refuse("it must be a table");
-    std::map<std::string, Entry> entries;
-    for (const auto& [key, node] : *node_.as_table()) {
-      const std::string name(key.str());
-      const Entry& entry =
-          entries.emplace(name, Entry(file_, node, key_.empty() ? name : key_ + "." + name))
-              .first->second;
-      if (known.empty() || std::count(known.begin(), known.end(), name) > 0) continue;
-      std::string names;
-      for (const std::string& other : known) names.append(names.empty() ? "" : ", ").append(other);
-      entry.refuse("there is no such key; there are " + names);
-    }
-    return entries;
-  }
-
-  [[nodiscard]] std::vector<Entry> list(const std::string& hint = "a list, in [ ]") const {
-    if (!node_.is_array()) refuse("it must be " + hint);
-    std::vector<Entry> entries;
-    for (const toml::node& node : *node_.as_array()) entries.emplace_back(file_, node, key_);
-    return entries;
-  }
-
-  [[nodiscard]] double number(double low, double high) const {
-    const double value = node_.value<double>().value_or(low - 1);
-    if (node_.is_boolean() || !(value >= low && value <= high))
-      refuse((std::ostringstream() << "it must be a number from " << low << " to " << high).str());
-    return value;
-  }
-
-  [[nodiscard]] std::string literal() const {
-    if (!node_.is_string() || node_.as_string()->get().find('\0') != std::string::npos)
-      refuse("it must be text, in quotes");
-    return node_.as_string()->get();
-  }
-
-  /// With each ${NAME} taken from the environment.
-  [[nodiscard]] std::string expanded(std::string text) const {
-    for (std::size_t at = 0; (at = text.find("${", at)) != std::string::npos;) {
-      const std::size_t end = text.find('}', at);
-      if (end == std::string::npos) break;
-      const std::string name = text.substr(at + 2, end - at - 2);
-      const gchar* value = g_getenv(name.c_str());
-      if (value == nullptr) refuse("the environment variable " + name + " is not set");
-      text.replace(at, end + 1 - at, value);
-      at += std::string_view(value).size();
-    }
-    return text;
-  }
-  [[nodiscard]] std::string text() const { return expanded(literal()); }
-
-  [[nodiscard]] fs::path resolved(const std::string& name) const {
-    if (name.empty()) refuse("it is empty");
-    if (name == "~" || name.starts_with("~/")) return g_get_home_dir() + name.substr(1);
-    return fs::absolute(file_).parent_path() / name;
-  }
-  [[nodiscard]] fs::path path() const { return resolved(text()); }
-
-  /// Any plain value, as it would be typed after --set.
-  [[nodiscard]] std::string asTyped() const {
-    if (node_.is_string()) return text();
-    if (node_.is_boolean()) return node_.as_boolean()->get() ? "true" : "false";
-    if (!node_.is_number()) refuse("it must be text, a number, true or false");
-    return gst::takeString(g_strdup_printf("%.15g", node_.value<double>().value_or(0)));
-  }
-
- private:
-  const fs::path& file_;
-  const toml::node& node_;
-  std::string key_;
-};
-
-using Entries = std::map<std::string, Entry>;
-
-const Entry* find(const Entries& entries, const std::string& key) {
-  const auto found = entries.find(key);
-  return found != entries.end() ? &found->second : nullptr;
-}
-
-const Entry& require(const Entry& owner, const Entries& entries, const std::string& key) {
-  if (!entries.contains(key)) owner.refuse("the key " + key + " is missing");
-  return entries.at(key);
-}
-
-Address readSource(const Entry& entry) {
+Address readUrlOrPath(const Entry& entry) {
   // Variables are filled in after the login has been split off, so a password may hold anything.
   const std::string literal = entry.literal();
   const bool url = literal.find("://") != std::string::npos;
-  Address address =
-      entry.blamedFor([&, typed = url ? literal : entry.text()] { return Address::parse(typed); });
+  const std::string typed = url ? literal : entry.text();
+  Address address = entry.blamedFor([&] { return Address::parse(typed); });
   for (std::string* part : {&address.location, &address.user, &address.password}) {
     if (url) *part = entry.expanded(*part);
   }
-  if (address.kind == Address::Kind::file) address.location = entry.resolved(address.location);
+  if (address.kind != Address::Kind::file) return address;
+  const std::string name = std::exchange(address.location, entry.resolved(address.location));
+  entry.blamedFor([&] { refuseMistypedUrl(name, address.location); });
   return address;
 }
 
-Polygon readPolygon(const Entry& entry) {
-  Polygon polygon;
+fs::path readCaFile(const Entry& entry) {
+  fs::path file = entry.path();
+  entry.blamedFor([&] { trustedCertificates(file); });
+  return file;
+}
+
+/// The path of a file that must be readable now.
+fs::path readExistingPath(const Entry& entry) {
+  fs::path file = entry.path();
+  if (!std::ifstream(file))
+    entry.refuse("cannot read " + inQuotes(file) + ": " + g_strerror(errno));
+  return file;
+}
+
+Polygon readCorners(const Entry& entry) {
+  Polygon corners;
   for (const Entry& corner : entry.list()) {
     const std::vector<Entry> pair = corner.list("a list of [x, y] corners");
     if (pair.size() != 2) corner.refuse("a corner is [x, y], as shares of the width and height");
-    polygon.push_back({pair[0].number(0, 1), pair[1].number(0, 1)});
+    corners.push_back({pair[0].number(0, 1), pair[1].number(0, 1)});
   }
-  if (polygon.size() < 3) entry.refuse("a zone needs at least three corners");
+  return corners;
+}
+
+Polygon readPolygon(const Entry& entry) {
+  Polygon polygon = readCorners(entry);
+  if (polygon.size() < 3) entry.refuse("it needs at least three corners");
   return polygon;
 }
 
+Line readLine(const Entry& entry) {
+  const Polygon ends = readCorners(entry);
+  if (ends.size() != 2 || ends[0] == ends[1]) entry.refuse("a line has two ends, which differ");
+  return {ends[0], ends[1]};
+}
+
+Entries tableOf(const Entries& entries, const std::string& key) {
+  return entries.contains(key) ? entries.at(key).table() : Entries();
+}
+
+void readLayout(const Entries& entries, Layout& layout) {
+  for (const auto& [name, entry] : tableOf(entries, "zones"))
+    layout.zones[name] = readPolygon(entry);
+  for (const auto& [name, entry] : tableOf(entries, "masks"))
+    layout.masks[name] = readPolygon(entry);
+  for (const auto& [name, entry] : tableOf(entries, "lines")) layout.lines[name] = readLine(entry);
+  if (const Entry* entry = find(entries, "zone-test")) {
+    if (entry->literal() != "box" && entry->literal() != "feet")
+      entry->refuse(R"(it is "box" or "feet")");
+    layout.zoneTest = entry->literal() == "feet" ? ZoneTest::feet : ZoneTest::box;
+  }
+  if (const Entry* entry = find(entries, "required-zones")) {
+    for (const Entry& item : entry->list()) {
+      if (!layout.zones.contains(item.literal()))
+        item.refuse("this camera has no zone " + inQuotes(item.literal()));
+      layout.requiredZones.insert(item.literal());
+    }
+  }
+}
+
+SourceConfig readSource(const Entry& owner, const Entries& entries) {
+  SourceConfig source{readUrlOrPath(require(owner, entries, "source"))};
+  Address& address = source.address;
+  if (const Entry* entry = find(entries, "user")) address.user = entry->text();
+  if (const Entry* entry = find(entries, "password")) address.password = entry->text();
+  if (const Entry* entry = find(entries, "ca-file")) {
+    if (!address.isNetwork())
+      entry->refuse("only an rtsps:// or https:// source has a certificate");
+    source.caFile = readCaFile(*entry);
+  }
+  for (const char* key : {"device-size", "device-fps"}) {
+    if (entries.contains(key) && address.kind != Address::Kind::device)
+      entries.at(key).refuse("only a /dev/video* source has this; max-fps limits any source");
+  }
+  if (const Entry* entry = find(entries, "device-size")) {
+    const std::vector<Entry> sides = entry->list("[width, height]");
+    if (sides.size() != 2) entry->refuse("it must be [width, height]");
+    source.mode.width = static_cast<int>(sides[0].number(1, 16384));
+    source.mode.height = static_cast<int>(sides[1].number(1, 16384));
+  }
+  if (const Entry* entry = find(entries, "device-fps")) source.mode.rate = entry->number(0.1, 1000);
+  return source;
+}
+
 std::set<Output> readOutputs(const Entry* entry, const Config& config) {
-  const std::map<std::string, Output> known{{"snapshot", Output::snapshot},
-                                            {"cutout", Output::cutout},
-                                            {"clip", Output::clip},
-                                            {"mqtt", Output::mqtt}};
-  const auto possible = [&](Output output) {
-    return output == Output::mqtt ? config.mqtt.has_value() : !config.storage.empty();
+  struct Kind {
+    Output output;
+    bool possible;
+    const char* table;
   };
+  const bool storage = config.storage.has_value();
+  const std::map<std::string, Kind> kinds{
+      {"snapshot", {Output::snapshot, storage, "a [storage]"}},
+      {"cutout", {Output::cutout, storage, "a [storage]"}},
+      {"clip", {Output::clip, storage, "a [storage]"}},
+      {"mqtt", {Output::mqtt, config.mqtt.has_value(), "an [mqtt]"}},
+      {"webhook", {Output::webhook, config.webhook.has_value(), "a [webhook]"}}};
   std::set<Output> outputs;
-  for (const auto& [name, output] : known) {
-    if (entry == nullptr && possible(output)) outputs.insert(output);
+  for (const auto& [name, kind] : kinds) {
+    if (entry == nullptr && kind.possible) outputs.insert(kind.output);
   }
   for (const Entry& item : entry != nullptr ? entry->list() : std::vector<Entry>()) {
     const std::string name = item.literal();
-    if (!known.contains(name))
+    if (!kinds.contains(name))
       item.refuse("there is no output " + inQuotes(name) +
-                  "; there are snapshot, cutout, clip, mqtt");
-    if (!possible(known.at(name)))
-      item.refuse(name + " needs " + (name == "mqtt" ? "an [mqtt]" : "a [storage]") + " table");
-    outputs.insert(known.at(name));
+                  "; there are snapshot, cutout, clip, mqtt, webhook");
+    const Kind& kind = kinds.at(name);
+    if (!kind.possible) item.refuse(name + " needs " + kind.table + " table");
+    outputs.insert(kind.output);
   }
   return outputs;
 }
 
 CameraConfig readCamera(const Entry& owner, const Config& config) {
-  const Entries entries = owner.table({"name", "source", "user", "password", "plate", "properties",
-                                       "zones", "outputs", "end-still-after", "timeout"});
-  CameraConfig camera{require(owner, entries, "name").text(),
-                      readSource(require(owner, entries, "source"))};
-  if (!isSafeName(camera.name))
+  const Entries entries =
+      owner.table({"name", "source", "user", "password", "ca-file", "device-size", "device-fps",
+                   "max-fps", "plate", "properties", "zones", "zone-test", "required-zones",
+                   "masks", "lines", "outputs", "end-still-after", "tamper-after", "timeout"});
+  const std::string name = require(owner, entries, "name").text();
+  CameraConfig camera{.name = name, .label = name, .source = readSource(owner, entries)};
+  if (!isSafeName(name))
     entries.at("name").refuse(
         "a name has 1 to 64 characters, none of / \\ + # and no . or $ in front");
   for (const CameraConfig& other : config.cameras) {
-    if (other.name == camera.name) entries.at("name").refuse("another camera has this name");
+    if (other.name == name) entries.at("name").refuse("another camera has this name");
   }
-  if (const Entry* entry = find(entries, "user")) camera.source.user = entry->text();
-  if (const Entry* entry = find(entries, "password")) camera.source.password = entry->text();
   if (const Entry* entry = find(entries, "end-still-after"))
     camera.endStillAfter = entry->number(0, 1e9);
+  if (const Entry* entry = find(entries, "tamper-after"))
+    camera.tamperAfter = entry->number(0, 1e9);
   if (const Entry* entry = find(entries, "timeout")) camera.timeout = entry->number(0.5, 3600);
+  if (const Entry* entry = find(entries, "max-fps")) camera.maxRate = entry->number(0.1, 1000);
   if (const Entry* entry = find(entries, "plate")) {
     camera.plate = entry->path();
     entry->blamedFor([&] { checkSettings({{"plate", camera.plate}}); });
   }
-  const auto tableOf = [&](const std::string& key) {
-    return entries.contains(key) ? entries.at(key).table() : Entries();
-  };
-  for (const auto& [name, entry] : tableOf("properties")) {
-    if (name == "plate") entry.refuse("the plate is a key of the camera itself");
+  for (const auto& [key, entry] : tableOf(entries, "properties")) {
+    if (key == "plate") entry.refuse("the plate is a key of the camera itself");
     const Setting& setting = camera.properties.emplace_back(
-        name, name == "ignore-mask" ? entry.path().string() : entry.asTyped());
+        key, key == "ignore-mask" ? entry.path().string() : entry.asTyped());
     entry.blamedFor([&] { checkSettings({setting}); });
   }
-  for (const auto& [name, entry] : tableOf("zones")) camera.zones[name] = readPolygon(entry);
+  readLayout(entries, camera.layout);
   camera.outputs = readOutputs(find(entries, "outputs"), config);
   return camera;
 }
 
+StorageConfig readStorage(const Entry& owner) {
+  const Entries entries = owner.table({"folder", "limit-mb", "keep-days"});
+  StorageConfig storage{require(owner, entries, "folder").path()};
+  if (const Entry* entry = find(entries, "limit-mb"))
+    storage.limitBytes = static_cast<std::uintmax_t>(entry->number(0.01, 1e9) * 1e6);
+  if (const Entry* entry = find(entries, "keep-days")) storage.keepDays = entry->number(0, 1e5);
+  return storage;
+}
+
+void readMqttTls(const Entry& owner, const Entries& entries, MqttConfig& mqtt) {
+  if (const Entry* entry = find(entries, "ca-file")) mqtt.caFile = readCaFile(*entry);
+  if (entries.contains("cert-file") || entries.contains("key-file")) {
+    mqtt.certFile = readExistingPath(require(owner, entries, "cert-file"));
+    mqtt.keyFile = readExistingPath(require(owner, entries, "key-file"));
+  }
+  const bool implied = !mqtt.caFile.empty() || !mqtt.certFile.empty();
+  const Entry* tls = find(entries, "tls");
+  mqtt.tls = tls != nullptr ? tls->flag() : implied;
+  if (implied && !mqtt.tls) entries.at("tls").refuse("a certificate is of no use without TLS");
+  if (mqtt.tls) mqtt.port = 8883;
+}
+
 MqttConfig readMqtt(const Entry& owner) {
-  const Entries entries = owner.table({"host", "port", "user", "password", "topic", "discovery"});
-  MqttConfig mqtt{require(owner, entries, "host").text()};
+  const Entries entries = owner.table({"host", "port", "user", "password", "topic", "discovery",
+                                       "snapshots", "tls", "ca-file", "cert-file", "key-file"});
+  const Entry& host = require(owner, entries, "host");
+  MqttConfig mqtt{host.text()};
+  if (resemblesUrl(mqtt.host)) host.refuse("it is a name or an IP address, and not a URL");
+  readMqttTls(owner, entries, mqtt);
   if (const Entry* entry = find(entries, "port"))
     mqtt.port = static_cast<int>(entry->number(1, 65535));
   if (const Entry* entry = find(entries, "user")) mqtt.user = entry->text();
   if (const Entry* entry = find(entries, "password")) mqtt.password = entry->text();
+  if (const Entry* entry = find(entries, "snapshots")) mqtt.snapshots = entry->flag();
   for (const auto& [key, topic] :
        {std::pair{"topic", &mqtt.topic}, std::pair{"discovery", &mqtt.discovery}}) {
     const Entry* entry = find(entries, key);
@@ -217,6 +213,42 @@ MqttConfig readMqtt(const Entry& owner) {
       entry->refuse("a topic has no + or #, and is not empty");
   }
   return mqtt;
+}
+
+WebhookConfig readWebhook(const Entry& owner) {
+  const Entries entries = owner.table({"url", "authorization", "ca-file"});
+  const Entry& url = require(owner, entries, "url");
+  const char* const rule = "it must be a URL that starts with http:// or https://";
+  if (g_ascii_strncasecmp(url.text().c_str(), "http", 4) != 0) url.refuse(rule);
+  WebhookConfig webhook{readUrlOrPath(url)};
+  const Address& address = webhook.address;
+  if (address.kind != Address::Kind::http || address.host().empty() ||
+      g_uri_is_valid(address.location.c_str(), G_URI_FLAGS_ENCODED, nullptr) == FALSE)
+    url.refuse(rule);
+  if (const Entry* entry = find(entries, "authorization")) {
+    webhook.authorization = entry->text();
+    if (webhook.authorization.find_first_of("\r\n") != std::string::npos)
+      entry->refuse("it must be one line");
+  }
+  if (const Entry* entry = find(entries, "ca-file")) webhook.caFile = readCaFile(*entry);
+  return webhook;
+}
+
+WebConfig readWeb(const Entry& owner) {
+  const Entries entries = owner.table({"host", "port", "password", "allowed-hosts"});
+  WebConfig web;
+  if (const Entry* entry = find(entries, "host")) {
+    const std::string host = entry->text();
+    entry->blamedFor([&] { web.setHost(host); });
+  }
+  if (const Entry* entry = find(entries, "port"))
+    web.port = static_cast<int>(entry->number(0, 65535));
+  if (const Entry* entry = find(entries, "password")) web.password = entry->text();
+  if (const Entry* entry = find(entries, "allowed-hosts")) {
+    for (const Entry& item : entry->list())
+      web.allowedHosts.insert(gst::takeString(g_ascii_strdown(item.text().c_str(), -1)));
+  }
+  return web;
 }
 
 std::string contentOf(const fs::path& file) {
@@ -237,23 +269,10 @@ std::string contentOf(const fs::path& file) {
   return content;
 }
 
-}  // namespace
-
-bool isSafeName(const std::string& name) {
-  const auto unsafe = [](unsigned char letter) {
-    return letter < ' ' || letter == 0x7F ||
-           std::string_view("/\\+#").find(static_cast<char>(letter)) != std::string_view::npos;
-  };
-  return !name.empty() && g_utf8_validate(name.c_str(), -1, nullptr) != FALSE &&
-         g_utf8_strlen(name.c_str(), -1) <= 64 && name[0] != '.' && name[0] != '$' &&
-         std::none_of(name.begin(), name.end(), unsafe);
-}
-
-Config readConfig(const fs::path& file) {
+toml::table parsed(const fs::path& file) {
   const std::string content = contentOf(file);
-  toml::table document;
   try {
-    document = toml::parse(content);
+    return toml::parse(content);
   } catch (const toml::parse_error& error) {
     // The parser quotes what it saw, which may be part of a password.
     const std::string_view reason = error.description();
@@ -270,20 +289,46 @@ Config readConfig(const fs::path& file) {
         (keyed ? line.substr(start, end - start) + ": " : "") + "this is not valid TOML (" +
         std::string(reason.substr(0, std::min(reason.find(", saw"), reason.find(" '")))) + ")");
   }
+}
 
+}  // namespace
+
+bool isSafeName(const std::string& name) {
+  const auto unsafe = [](unsigned char letter) {
+    return letter < ' ' || letter == 0x7F ||
+           std::string_view("/\\+#").find(static_cast<char>(letter)) != std::string_view::npos;
+  };
+  return !name.empty() && g_utf8_validate(name.c_str(), -1, nullptr) != FALSE &&
+         g_utf8_strlen(name.c_str(), -1) <= 64 && name[0] != '.' && name[0] != '$' &&
+         std::none_of(name.begin(), name.end(), unsafe);
+}
+
+void WebConfig::setHost(std::string name) {
+  if (name.starts_with('[') && name.ends_with(']')) name = name.substr(1, name.size() - 2);
+  if (name == "localhost") name = "127.0.0.1";
+  if (!gst::Handle<GInetAddress>(g_inet_address_new_from_string(name.c_str())))
+    throw UsageError("the page listens on localhost or an IP address, such as 0.0.0.0 for all");
+  host = name;
+}
+
+bool WebConfig::isLoopback() const {
+  const gst::Handle<GInetAddress> address(g_inet_address_new_from_string(host.c_str()));
+  return g_inet_address_get_is_loopback(address.get()) != FALSE;
+}
+
+Config readConfig(const fs::path& file) {
+  const toml::table document = parsed(file);
   const Entry root(file, document, "");
-  const Entries entries = root.table({"version", "state", "storage", "mqtt", "camera"});
+  const Entries entries =
+      root.table({"version", "state", "storage", "mqtt", "webhook", "web", "camera"});
   Config config;
   if (const Entry* entry = find(entries, "version"); entry != nullptr && entry->number(1, 1e6) != 1)
     entry->refuse("this program reads version 1 only");
   if (const Entry* entry = find(entries, "state")) config.state = entry->path();
+  if (const Entry* entry = find(entries, "storage")) config.storage = readStorage(*entry);
   if (const Entry* entry = find(entries, "mqtt")) config.mqtt = readMqtt(*entry);
-  if (const Entry* entry = find(entries, "storage")) {
-    const Entries storage = entry->table({"folder", "limit-mb"});
-    config.storage = require(*entry, storage, "folder").path();
-    if (const Entry* limit = find(storage, "limit-mb"))
-      config.storageBytes = static_cast<std::uintmax_t>(limit->number(0.01, 1e9) * 1e6);
-  }
+  if (const Entry* entry = find(entries, "webhook")) config.webhook = readWebhook(*entry);
+  if (const Entry* entry = find(entries, "web")) config.web = readWeb(*entry);
   for (const Entry& entry :
        require(root, entries, "camera").list("written [[camera]], once for each")) {
     if (config.cameras.size() == kMaxCameras)

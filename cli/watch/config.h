@@ -1,48 +1,48 @@
 #pragma once
 
-#include <array>
-#include <map>
 #include <optional>
-#include <set>
 
 #include "common/element.h"
 #include "common/names.h"
+#include "watch/address.h"
+#include "watch/device_mode.h"
+#include "watch/layout.h"
 
 namespace platematte::cli {
 
 inline constexpr std::size_t kMaxCameras = 256;
 inline constexpr std::uintmax_t kMaxConfigBytes = 1 << 20;
 
-/// Where a camera's pictures come from. The password is kept apart, so that it is never printed.
-struct Address {
-  enum class Kind { file, device, rtsp, http };
+/// All that it takes to open a camera.
+struct SourceConfig {
+  Address address;
+  fs::path caFile;  ///< Empty to trust what the system trusts.
+  DeviceMode mode;
 
-  /// Splits off a URL's user and password. Throws a UsageError for a scheme that it does not know.
-  static Address parse(const std::string& text);
-
-  /// The text without anything that might give a password away.
-  [[nodiscard]] std::string censored(std::string text) const;
-
-  Kind kind = Kind::file;
-  std::string location;
-  std::string user;
-  std::string password;
+  [[nodiscard]] bool isLive() const { return address.kind != Address::Kind::file; }
+  bool operator==(const SourceConfig&) const = default;
 };
 
-/// Corners, as shares of the picture's width and height.
-using Polygon = std::vector<std::array<double, 2>>;
-
-enum class Output { snapshot, cutout, clip, mqtt };
+enum class Output { snapshot, cutout, clip, mqtt, webhook };
 
 struct CameraConfig {
   std::string name;
-  Address source;
+  std::string label;  ///< What the page calls it: the name, unless that came from its address.
+  SourceConfig source;
   fs::path plate;
   std::vector<Setting> properties;
-  std::map<std::string, Polygon> zones;
+  Layout layout;
   std::set<Output> outputs;
-  double endStillAfter = 600;
-  double timeout = 5;  ///< Seconds of silence after which the camera is offline.
+  double endStillAfter = 600;  ///< Seconds of rest that end an object's event; 0 is never.
+  double tamperAfter = 3;      ///< Seconds without the usual view before `tamper`; 0 is never.
+  double timeout = 5;          ///< Seconds of silence after which the camera is offline.
+  double maxRate = 0;          ///< The most frames a second that are looked at; 0 is all.
+};
+
+struct StorageConfig {
+  fs::path folder;
+  std::uintmax_t limitBytes = 1'000'000'000;
+  double keepDays = 0;  ///< 0 keeps files of any age.
 };
 
 struct MqttConfig {
@@ -51,15 +51,42 @@ struct MqttConfig {
   std::string user;
   std::string password;
   std::string topic = "platematte";
-  std::string discovery = "homeassistant";  ///< Its topic, or empty for none.
+  std::string discovery = "homeassistant";  ///< Home Assistant's topic, or empty for none.
+  bool snapshots = true;
+  bool tls = false;
+  fs::path caFile;
+  fs::path certFile;
+  fs::path keyFile;
+
+  bool operator==(const MqttConfig&) const = default;
+};
+
+struct WebhookConfig {
+  Address address;
+  std::string authorization;  ///< The value of that header.
+  fs::path caFile;
+
+  bool operator==(const WebhookConfig&) const = default;
+};
+
+struct WebConfig {
+  /// Throws a UsageError unless it is localhost or an IP address.
+  void setHost(std::string name);
+  [[nodiscard]] bool isLoopback() const;
+
+  std::string host = "127.0.0.1";  ///< Always an IP address.
+  int port = 8090;                 ///< 0 is any that is free.
+  std::string password;
+  std::set<std::string> allowedHosts;  ///< More names for the Host header, in lower case.
 };
 
 struct Config {
   std::vector<CameraConfig> cameras;
   fs::path state;
-  fs::path storage;
-  std::uintmax_t storageBytes = 1'000'000'000;
+  std::optional<StorageConfig> storage;
   std::optional<MqttConfig> mqtt;
+  std::optional<WebhookConfig> webhook;
+  std::optional<WebConfig> web;
 };
 
 /// Throws a UsageError that gives the line and key of a mistake.

@@ -4,25 +4,10 @@
 
 #include "formats.h"
 #include "media/mp4_quirks.h"
+#include "watch/live_source.h"
 
 namespace platematte::cli {
 namespace {
-
-void linkIfVideo(GstElement* /*from*/, GstPad* pad, GstElement* to) {
-  const Handle<GstCaps> caps(gst_pad_query_caps(pad, nullptr));
-  const Handle<GstPad> sink(gst_element_get_static_pad(to, "sink"));
-  if (gst_pad_is_linked(sink.get()) == FALSE &&
-      gst_pad_query_accept_caps(
-          sink.get(), Handle<GstCaps>(gst_caps_fixate(gst_caps_copy(caps.get()))).get()) != FALSE) {
-    gst_pad_link(pad, sink.get());
-  }
-}
-
-gboolean isVideoStream(GstElement* /*source*/, guint /*number*/, GstCaps* caps, gpointer /*data*/) {
-  return g_strcmp0(gst_structure_get_string(gst_caps_get_structure(caps, 0), "media"), "video") == 0
-             ? TRUE
-             : FALSE;
-}
 
 bool isCopyable(const GstCaps* caps) {
   const std::string_view name = gst_structure_get_name(gst_caps_get_structure(caps, 0));
@@ -51,28 +36,22 @@ GstClockTime runningTime(const GstSegment* segment, GstClockTime time) {
 
 }  // namespace
 
-Feed::Feed(const Address& address, GstClockTime start, bool keepPackets)
-    : pipeline_(address.kind == Address::Kind::file ? "cannot read " + inQuotes(address.location)
-                                                    : "no connection"),
+Feed::Feed(const SourceConfig& source, GstClockTime start, bool keepPackets, int threads)
+    : pipeline_(source.isLive() ? "no connection"
+                                : "cannot read " + inQuotes(source.address.location)),
       outlet_(pipeline_.addOutlet(gst::inputTemplate().get())),
       start_(start),
-      nextFrame_(start) {
+      nextFrame_(start),
+      keepPackets_(keepPackets),
+      live_(source.isLive()),
+      threads_(threads) {
   GstElement* decoder = pipeline_.add("decodebin");
   GstElement* converter = pipeline_.add("videoconvert");
   pipeline_.link({converter, pipeline_.add("videoflip", {{"video-direction", "auto"}}), outlet_});
   g_signal_connect(decoder, "pad-added", G_CALLBACK(linkIfVideo), converter);
-  const auto tap = +[](GstBin*, GstElement* element, Feed* self) {
-    if (!GST_IS_VIDEO_DECODER(element)) return;
-    const auto probe = [](GstPad* pad, GstPadProbeInfo* info, gpointer feed) {
-      static_cast<Feed*>(feed)->keepPacket(pad, GST_PAD_PROBE_INFO_BUFFER(info));
-      return GST_PAD_PROBE_OK;
-    };
-    gst_pad_add_probe(GST_VIDEO_DECODER_SINK_PAD(element), GST_PAD_PROBE_TYPE_BUFFER, probe, self,
-                      nullptr);
-  };
-  if (keepPackets) g_signal_connect(decoder, "element-added", G_CALLBACK(tap), this);
+  const auto added = +[](GstBin*, GstElement* element, Feed* self) { self->adopt(element); };
+  g_signal_connect(decoder, "element-added", G_CALLBACK(added), this);
   preferCodedColours(decoder);
-  addSource(address, decoder);
   pipeline_.onMessage = [](GstMessage* message) {
     if (message->type != GST_MESSAGE_ERROR) return;
     gst::ErrorSlot error;
@@ -82,6 +61,7 @@ Feed::Feed(const Address& address, GstClockTime start, bool keepPackets)
       throw Refused("the user or password is not accepted");
   };
   try {
+    addSource(source, decoder);
     pipeline_.start();
   } catch (...) {
     pipeline_.stop();
@@ -89,39 +69,25 @@ Feed::Feed(const Address& address, GstClockTime start, bool keepPackets)
   }
 }
 
-void Feed::addSource(const Address& address, GstElement* decoder) {
-  GstElement* source = nullptr;
-  switch (address.kind) {
-    case Address::Kind::file:
-      source = pipeline_.add("filesrc", {{"location", address.location}});
-      liftEarlyEnd(source, nullptr);
-      break;
-    case Address::Kind::device:
-      source = pipeline_.add("v4l2src", {{"device", address.location}});
-      break;
-    case Address::Kind::http:
-      source = pipeline_.add("souphttpsrc", {{"location", address.location},
-                                             {"is-live", "true"},
-                                             {"do-timestamp", "true"},
-                                             {"retries", "0"},
-                                             {"timeout", "0"}});
-      break;
-    // Over UDP, one lost packet smears the picture, and that would be an object.
-    case Address::Kind::rtsp:
-      source = pipeline_.add(
-          "rtspsrc", {{"location", address.location}, {"latency", "200"}, {"protocols", "tcp"}});
-      break;
-  }
-  const bool network = address.kind == Address::Kind::rtsp || address.kind == Address::Kind::http;
-  if (network && !address.user.empty())
-    g_object_set(source, "user-id", address.user.c_str(), "user-pw", address.password.c_str(),
-                 nullptr);
-  if (address.kind != Address::Kind::rtsp) {
-    pipeline_.link({source, decoder});
+void Feed::addSource(const SourceConfig& source, GstElement* decoder) {
+  if (source.isLive()) {
+    addLiveSource(pipeline_, source, decoder);
     return;
   }
-  g_signal_connect(source, "select-stream", G_CALLBACK(isVideoStream), nullptr);
-  g_signal_connect(source, "pad-added", G_CALLBACK(linkIfVideo), decoder);
+  GstElement* file = pipeline_.add("filesrc", {{"location", source.address.location}});
+  liftEarlyEnd(file, nullptr);
+  pipeline_.link({file, decoder});
+}
+
+void Feed::adopt(GstElement* element) {
+  if (live_) tuneForCamera(element, threads_);
+  if (!keepPackets_ || !GST_IS_VIDEO_DECODER(element)) return;
+  const auto probe = [](GstPad* pad, GstPadProbeInfo* info, gpointer feed) {
+    static_cast<Feed*>(feed)->keepPacket(pad, GST_PAD_PROBE_INFO_BUFFER(info));
+    return GST_PAD_PROBE_OK;
+  };
+  gst_pad_add_probe(GST_VIDEO_DECODER_SINK_PAD(element), GST_PAD_PROBE_TYPE_BUFFER, probe, this,
+                    nullptr);
 }
 
 GstClockTime Feed::timeFor(GstClockTime runningTime) {
@@ -137,7 +103,7 @@ void Feed::keepPacket(GstPad* pad, GstBuffer* buffer) {
   gst_event_parse_segment(event.get(), &segment);
   const GstClockTime time = runningTime(segment, buffer->pts);
   if (!GST_CLOCK_TIME_IS_VALID(time)) return;
-  // A copy, as a device has only a few buffers to lend.
+  // The packet is copied, as a device has only a few buffers to lend.
   const Handle<GstBuffer> copy(gst_buffer_copy_deep(buffer));
   const std::scoped_lock lock(mutex_);
   copy->pts = timeFor(time);

@@ -11,7 +11,7 @@
 
 namespace platematte::cli {
 
-/// The camera will not let us in. Trying too often may lock the account.
+/// The camera has refused the user or password. Trying too often may lock the account.
 class Refused : public Failure {
  public:
   using Failure::Failure;
@@ -21,7 +21,8 @@ class Refused : public Failure {
 class Feed {
  public:
   /// Times count on from `start`. With `keepPackets`, the video is also kept as it was coded.
-  Feed(const Address& address, GstClockTime start, bool keepPackets);
+  /// A camera's decoder gets `threads` threads.
+  Feed(const SourceConfig& source, GstClockTime start, bool keepPackets, int threads);
   Feed(const Feed&) = delete;
   Feed& operator=(const Feed&) = delete;
   ~Feed() { pipeline_.stop(); }
@@ -32,11 +33,13 @@ class Feed {
 
   /// Whether there are packets that a clip can hold as they are. Known after the first frame.
   [[nodiscard]] bool hasPackets() const { return hasPackets_; }
-  /// Those since the last call, in decoding order.
+  /// The packets since the last call, in decoding order.
   std::deque<Sample> takePackets();
 
  private:
-  void addSource(const Address& address, GstElement* decoder);
+  void addSource(const SourceConfig& source, GstElement* decoder);
+  /// Sets up an element that decodebin has just made.
+  void adopt(GstElement* element);
   void keepPacket(GstPad* pad, GstBuffer* buffer);
   GstClockTime timeFor(GstClockTime runningTime);
 
@@ -44,9 +47,12 @@ class Feed {
   GstAppSink* outlet_;
   GstClockTime start_;
   GstClockTime nextFrame_;
+  bool keepPackets_;
+  bool live_;
+  int threads_;
   std::atomic<bool> hasPackets_ = false;
 
-  std::mutex mutex_;  // guards these two
+  std::mutex mutex_;  // It guards all that follows.
   std::optional<GstClockTime> first_;
   std::deque<Sample> packets_;
 };

@@ -1,12 +1,18 @@
 #include "common/errors.h"
-#include "watch/mqtt.h"
+#include "watch/mqtt_client.h"
 
 namespace platematte::cli {
 
-std::unique_ptr<Mqtt> Mqtt::connect(const MqttConfig& /*config*/, const std::string& /*camera*/,
-                                    Warnings& /*warnings*/) {
+void MqttClient::requireSupport() {
   throw Failure(
       "this platematte was built without MQTT; install libmosquitto-dev and build it again");
+}
+
+std::unique_ptr<MqttClient> MqttClient::connect(const MqttConfig& /*config*/,
+                                                const std::string& /*willTopic*/,
+                                                const std::string& /*owner*/) {
+  requireSupport();
+  return nullptr;
 }
 
 }  // namespace platematte::cli

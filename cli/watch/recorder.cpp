@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "common/errors.h"
+#include "media/pixels.h"
 
 namespace platematte::cli {
 namespace {
@@ -20,6 +21,17 @@ std::size_t bytesOf(const Sample& packet) {
   return gst_buffer_get_size(gst_sample_get_buffer(packet.get()));
 }
 
+/// Matroska needs the size of the pictures, which the caps of an MJPEG stream do not give.
+Sample withSizeOf(const Sample& frame, Sample packet) {
+  const GstCaps* caps = gst_sample_get_caps(packet.get());
+  if (gst_structure_has_field(gst_caps_get_structure(caps, 0), "width") != FALSE) return packet;
+  const GstVideoInfo info = infoOf(frame);
+  const Handle<GstCaps> sized(gst_caps_copy(caps));
+  gst_caps_set_simple(sized.get(), "width", G_TYPE_INT, info.width, "height", G_TYPE_INT,
+                      info.height, nullptr);
+  return Sample(gst_sample_new(gst_sample_get_buffer(packet.get()), sized.get(), nullptr, nullptr));
+}
+
 }  // namespace
 
 Sample JpegEncoder::encode(const Sample& frame) {
@@ -27,7 +39,7 @@ Sample JpegEncoder::encode(const Sample& frame) {
     Pipeline& pipeline = pipeline_.emplace("cannot encode a JPEG");
     inlet_ = pipeline.addInlet();
     outlet_ = pipeline.addOutlet();
-    // JPEG's own colours, which the encoder would not ask for.
+    // The filter asks for JPEG's own colours, which the encoder would not do.
     pipeline.link(
         {inlet_, pipeline.add("videoconvert"),
          pipeline.addFilter(parseCaps("video/x-raw,format=I420,colorimetry=1:4:0:0").get()),
@@ -49,10 +61,18 @@ Sample JpegEncoder::encode(const Sample& frame) {
   }
 }
 
-void Recorder::add(Sample packet) {
+void Recorder::add(Sample packet, const Sample& frame) {
   if (packets_.empty() && !isKey(packet)) return;
   keptBytes_ += bytesOf(packet);
-  packets_.push_back(std::move(packet));
+  packets_.push_back(withSizeOf(frame, std::move(packet)));
+}
+
+void Recorder::addFrame(const Sample& frame) {
+  try {
+    add(encoder_.encode(frame), frame);
+  } catch (const Failure& failure) {
+    warnings_.warn("clip", failure.what());
+  }
 }
 
 void Recorder::dropOldestGroup() {
@@ -63,7 +83,7 @@ void Recorder::dropOldestGroup() {
   } while (!packets_.empty() && !isKey(packets_.front()));
 }
 
-void Recorder::advance(GstClockTime time) {
+void Recorder::advance(GstClockTime time, std::uint64_t openId) {
   for (; !file_.empty() && written_ < packets_.size() && timeOf(packets_[written_]) <= time;
        ++written_)
     write(packets_[written_]);
@@ -74,6 +94,9 @@ void Recorder::advance(GstClockTime time) {
       break;
     dropOldestGroup();
   }
+  if (openId != 0 && !full()) return;
+  stop();
+  if (openId != 0) start(storage_->nameFor(camera_, openId).string() + ".mkv");
 }
 
 const fs::path& Recorder::start(const fs::path& file) {
@@ -99,7 +122,6 @@ void Recorder::write(const Sample& packet) {
           gst_structure_get_name(gst_caps_get_structure(gst_sample_get_caps(packet.get()), 0));
       if (kind.starts_with("video/x-h26"))
         chain.push_back(pipeline.add(kind.ends_with('4') ? "h264parse" : "h265parse"));
-      if (kind == "image/jpeg") chain.push_back(pipeline.add("jpegparse"));
       chain.push_back(pipeline.add("matroskamux"));
       chain.push_back(pipeline.add("filesink", {{"location", file_}, {"async", "false"}}));
       pipeline.link(chain);
@@ -116,7 +138,7 @@ void Recorder::write(const Sample& packet) {
 
 bool Recorder::full() const {
   return !file_.empty() &&
-         (length_ > kLongestClip || (clipBytes_ > storage_.limit() / 10 && length_ > 4 * kLeadIn));
+         (length_ > kLongestClip || (clipBytes_ > storage_->limit() / 10 && length_ > 4 * kLeadIn));
 }
 
 void Recorder::stop() {
@@ -130,10 +152,10 @@ void Recorder::stop() {
     }
     pipeline_.reset();
   }
-  if (!file_.empty()) storage_.add(std::exchange(file_, {}));
+  if (!file_.empty()) storage_->add(std::exchange(file_, {}));
 }
 
-void Recorder::forget() {
+void Recorder::interrupt() {
   stop();
   packets_.clear();
   keptBytes_ = written_ = 0;

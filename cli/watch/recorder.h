@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "media/pipeline.h"
-#include "watch/log.h"
+#include "watch/console.h"
 #include "watch/storage.h"
 
 namespace platematte::cli {
@@ -24,32 +24,41 @@ class JpegEncoder {
 /// A failure to write is a warning.
 class Recorder {
  public:
-  Recorder(Storage& storage, Warnings& warnings) : storage_(storage), warnings_(warnings) {}
+  Recorder(std::shared_ptr<Storage> storage, std::string camera, Warnings& warnings)
+      : storage_(std::move(storage)), camera_(std::move(camera)), warnings_(warnings) {}
 
   /// Packets come in decoding order, some way ahead of the frames that have been looked at.
-  void add(Sample packet);
-  /// The frames up to this time have been looked at.
-  void advance(GstClockTime time);
+  /// `frame` is any that has been decoded from them.
+  void add(Sample packet, const Sample& frame);
+  /// For a source that gives no packets that a clip can hold.
+  void addFrame(const Sample& frame);
 
   /// Starts a clip unless one is being written, and returns its name.
   const fs::path& start(const fs::path& file);
-  void stop();
-  /// The next packets will not follow on from these.
-  void forget();
-  /// Whether the clip is long or large enough to be followed by a new one.
-  [[nodiscard]] bool full() const;
+  /// Runs the clip on to the time of the last frame that has been looked at. `openId` is that of
+  /// any open event, or 0 to end the clip.
+  void advance(GstClockTime time, std::uint64_t openId);
+  /// Ends the clip, because the next packets will not follow on from these.
+  void interrupt();
+
+  [[nodiscard]] const Storage* storage() const { return storage_.get(); }
 
  private:
+  void stop();
+  /// Whether the clip is long or large enough to be followed by a new one.
+  [[nodiscard]] bool full() const;
   void write(const Sample& packet);
   void dropOldestGroup();
 
-  Storage& storage_;
+  std::shared_ptr<Storage> storage_;
+  std::string camera_;
   Warnings& warnings_;
-  std::deque<Sample> packets_;  // from a key frame on
+  JpegEncoder encoder_;
+  std::deque<Sample> packets_;  // The first is a key frame.
   std::size_t keptBytes_ = 0;
-  std::size_t written_ = 0;  // how many of them are in the present clip
+  std::size_t written_ = 0;  // So many of them are in the present clip.
 
-  fs::path file_;  // empty between clips
+  fs::path file_;  // It is empty between clips.
   std::optional<Pipeline> pipeline_;
   GstAppSrc* inlet_ = nullptr;
   bool failed_ = false;

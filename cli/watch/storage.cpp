@@ -3,42 +3,85 @@
 #include <algorithm>
 #include <regex>
 
-#include "watch/log.h"
+#include "watch/utc.h"
 
 namespace platematte::cli {
+namespace {
 
-Storage::Storage(fs::path folder, std::uintmax_t limit, const std::vector<std::string>& cameras)
-    : folder_(std::move(folder)), limit_(limit) {
-  const std::regex ours(R"(\d{8}T\d{6}\.\d{3}Z-\d+\.(jpg|png|mkv))");
-  std::vector<fs::path> files;
-  for (const std::string& camera : cameras) {
+/// A file's name begins with the time, in a form that sorts.
+constexpr const char* kTimeFormat = "%Y%m%dT%H%M%S";
+
+bool isOurs(const std::string& name) {
+  static const std::regex ours(R"(\d{8}T\d{6}\.\d{3}Z-\d{1,20}\.(jpg|png|mkv))");
+  return std::regex_match(name, ours);
+}
+
+std::string_view nameOf(std::string_view file) { return file.substr(file.rfind('/') + 1); }
+
+}  // namespace
+
+void Storage::configure(const StorageConfig& config, const std::vector<CameraConfig>& cameras) {
+  const std::scoped_lock lock(mutex_);
+  config_ = config;
+  for (const CameraConfig& camera : cameras) {
+    if (!cameras_.insert(camera.name).second) continue;
     std::error_code noneYet;
-    for (const fs::directory_entry& entry : fs::directory_iterator(folder_ / camera, noneYet)) {
-      if (std::regex_match(entry.path().filename().string(), ours)) files.push_back(entry);
+    for (const auto& entry : fs::directory_iterator(folder_ / camera.name, noneYet)) {
+      if (isOurs(entry.path().filename())) append(entry);
     }
   }
-  std::sort(files.begin(), files.end(),
-            [](const fs::path& a, const fs::path& b) { return a.filename() < b.filename(); });
-  for (const fs::path& file : files) append(file);
+  std::sort(saved_.begin(), saved_.end(),
+            [](const Saved& a, const Saved& b) { return nameOf(a.file) < nameOf(b.file); });
+  trim();
 }
 
 fs::path Storage::nameFor(const std::string& camera, std::uint64_t id) const {
   std::error_code reportedOnWriting;
   fs::create_directories(folder_ / camera, reportedOnWriting);
-  return folder_ / camera / (utcNow("%Y%m%dT%H%M%S") + "-" + std::to_string(id));
+  return folder_ / camera / (utcTime(kTimeFormat) + "-" + std::to_string(id));
 }
 
 void Storage::add(const fs::path& file) {
   const std::scoped_lock lock(mutex_);
   // A file that is written again was written lately.
   const auto recent = saved_.end() - std::min<std::ptrdiff_t>(std::ssize(saved_), 4096);
-  if (const auto before = std::find_if(recent, saved_.end(),
-                                       [&](const Saved& saved) { return saved.file == file; });
+  if (const auto before = std::find_if(
+          recent, saved_.end(), [&](const Saved& saved) { return saved.file == file.native(); });
       before != saved_.end()) {
     total_ -= before->bytes;
     saved_.erase(before);
   }
   append(file);
+  trim();
+}
+
+void Storage::expire() {
+  const std::scoped_lock lock(mutex_);
+  if (config_.keepDays == 0) return;
+  const std::string oldest = utcTime(kTimeFormat, config_.keepDays * 86'400);
+  std::erase_if(saved_, [&](const Saved& saved) {
+    if (nameOf(saved.file) >= oldest) return false;
+    std::error_code gone;
+    fs::remove(saved.file, gone);
+    total_ -= saved.bytes;
+    return true;
+  });
+}
+
+std::optional<fs::path> Storage::pathOf(const std::string& camera, const std::string& name) const {
+  const std::scoped_lock lock(mutex_);
+  if (!cameras_.contains(camera) || !isOurs(name)) return std::nullopt;
+  return folder_ / camera / name;
+}
+
+std::uintmax_t Storage::limit() const {
+  const std::scoped_lock lock(mutex_);
+  return config_.limitBytes;
+}
+
+std::uintmax_t Storage::used() const {
+  const std::scoped_lock lock(mutex_);
+  return total_;
 }
 
 void Storage::append(const fs::path& file) {
@@ -46,7 +89,11 @@ void Storage::append(const fs::path& file) {
   const std::uintmax_t bytes = fs::file_size(file, gone);
   if (gone) return;
   saved_.push_back({file, bytes});
-  for (total_ += bytes; total_ > limit_; saved_.pop_front()) {
+  total_ += bytes;
+}
+
+void Storage::trim() {
+  for (std::error_code gone; total_ > config_.limitBytes; saved_.pop_front()) {
     fs::remove(saved_.front().file, gone);
     total_ -= saved_.front().bytes;
   }

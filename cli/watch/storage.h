@@ -3,37 +3,48 @@
 #include <deque>
 #include <mutex>
 
-#include "common/names.h"
+#include "watch/config.h"
 
 namespace platematte::cli {
 
-/// The folder of saved files, which all cameras share. Past its limit the oldest go, but only
-/// those that have a name of our making. Thread-safe.
+/// The folder of saved files, which all cameras share. Past its limits of size and age the oldest
+/// go, but only those that have a name of our making. Thread-safe.
 class Storage {
  public:
-  /// Takes over what earlier runs left for these cameras.
-  Storage(fs::path folder, std::uintmax_t limit, const std::vector<std::string>& cameras);
+  explicit Storage(fs::path folder) : folder_(std::move(folder)) {}
+
+  /// Sets the limits, and takes over what earlier runs left for any camera that is new.
+  void configure(const StorageConfig& config, const std::vector<CameraConfig>& cameras);
 
   /// A path for an object's files, to which an extension is still to be added.
   [[nodiscard]] fs::path nameFor(const std::string& camera, std::uint64_t id) const;
-
   /// Counts a file that has been written, or written again.
   void add(const fs::path& file);
+  /// Removes the files that have grown too old.
+  void expire();
 
-  [[nodiscard]] std::uintmax_t limit() const { return limit_; }
+  /// The path of a camera's file, if both names are ours. The file need not exist.
+  [[nodiscard]] std::optional<fs::path> pathOf(const std::string& camera,
+                                               const std::string& name) const;
+  [[nodiscard]] const fs::path& folder() const { return folder_; }
+  [[nodiscard]] std::uintmax_t limit() const;
+  [[nodiscard]] std::uintmax_t used() const;
 
  private:
   struct Saved {
-    fs::path file;
+    std::string file;  // A std::filesystem::path takes several times the memory.
     std::uintmax_t bytes;
   };
 
+  // These need the mutex.
   void append(const fs::path& file);
+  void trim();
 
-  fs::path folder_;
-  std::uintmax_t limit_;
-  std::mutex mutex_;  // guards these two
-  std::deque<Saved> saved_;
+  const fs::path folder_;
+  mutable std::mutex mutex_;  // It guards all that follows.
+  StorageConfig config_;
+  std::set<std::string> cameras_;
+  std::deque<Saved> saved_;  // The oldest comes first.
   std::uintmax_t total_ = 0;
 };
 

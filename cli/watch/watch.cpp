@@ -1,21 +1,20 @@
 #include "watch/watch.h"
 
 #include <algorithm>
-#include <future>
-#include <list>
+#include <csignal>
 
-#include "watch/camera.h"
+#include "watch/open_files.h"
+#include "watch/supervisor.h"
 
 namespace platematte::cli {
 namespace {
 
+std::atomic<bool> reloadWanted = false;
+
 /// A file's or device's name, or a camera's host: never the rest of a URL, which may be secret.
 std::string nameFor(const Address& address, const Config& config) {
-  std::string base = fs::path(address.location).stem();
-  if (address.kind == Address::Kind::rtsp || address.kind == Address::Kind::http) {
-    const std::size_t host = address.location.find("://") + 3;
-    base = address.location.substr(host, address.location.find_first_of(":/?", host) - host);
-  }
+  std::string base =
+      address.isNetwork() ? address.host() : fs::path(address.location).stem().string();
   std::replace_if(
       base.begin(), base.end(), [](char letter) { return letter == '#' || letter == '+'; }, '_');
   if (!isSafeName(base)) base = "camera";
@@ -26,8 +25,7 @@ std::string nameFor(const Address& address, const Config& config) {
   return name;
 }
 
-Config configOf(const WatchArguments& arguments) {
-  if (arguments.config) return readConfig(*arguments.config);
+Config configOfSources(const WatchArguments& arguments) {
   if (arguments.sources.empty()) throw UsageError("watch needs a SOURCE or --config; see --help");
   if (arguments.sources.size() > kMaxCameras)
     throw UsageError("the limit is " + std::to_string(kMaxCameras) + " cameras");
@@ -37,42 +35,90 @@ Config configOf(const WatchArguments& arguments) {
   Config config;
   for (const std::string& source : arguments.sources) {
     const Address address = Address::parse(source);
-    if (address.kind == Address::Kind::file && extensionOf(source) == ".toml")
-      throw UsageError("a configuration file is given with --config");
-    config.cameras.push_back(
-        {nameFor(address, config), address, arguments.plate.value_or(""), settings});
+    if (address.kind == Address::Kind::file) {
+      refuseMistypedUrl(address.location, address.location);
+      if (extensionOf(source) == ".toml")
+        throw UsageError("a configuration file is given with --config");
+    }
+    const std::string name = nameFor(address, config);
+    const std::string number = std::to_string(config.cameras.size() + 1);
+    config.cameras.push_back({.name = name,
+                              .label = address.isNetwork() ? "camera " + number : name,
+                              .source = {address},
+                              .plate = arguments.plate.value_or(""),
+                              .properties = settings});
   }
   return config;
+}
+
+/// Takes the place to listen at from [HOST:]PORT.
+void setWebAddress(const std::string& text, WebConfig& web) {
+  const std::size_t colon = text.rfind(':');
+  guint64 port = 0;
+  if (g_ascii_string_to_unsigned(text.substr(colon + 1).c_str(), 10, 0, 65535, &port, nullptr) ==
+      FALSE)
+    throw UsageError("--web takes [HOST:]PORT, such as 8090");
+  web.port = static_cast<int>(port);
+  web.setHost(colon != std::string::npos ? text.substr(0, colon) : "localhost");
+}
+
+/// Reads the configuration, and checks all that can be checked without starting anything.
+Config configOf(const WatchArguments& arguments) {
+  Config config = arguments.config ? readConfig(*arguments.config) : configOfSources(arguments);
+  if (arguments.web) setWebAddress(*arguments.web, config.web ? *config.web : config.web.emplace());
+  if (config.web && config.web->password.empty()) {
+    if (const gchar* password = g_getenv("PLATEMATTE_WEB_PASSWORD"))
+      config.web->password = password;
+    if (config.web->password.empty() && !config.web->isLoopback()) {
+      throw UsageError(
+          "a page that other machines can reach needs a password: set PLATEMATTE_WEB_PASSWORD, or "
+          "password in the [web] table");
+    }
+  }
+  for (const CameraConfig& camera : config.cameras) {
+    if (camera.outputs.contains(Output::mqtt)) MqttClient::requireSupport();
+  }
+  reserveOpenFiles(config);
+  return config;
+}
+
+void reload(const WatchArguments& arguments, Supervisor& supervisor) {
+  try {
+    supervisor.apply(configOf(arguments));
+    printNotice("the configuration has been reloaded");
+  } catch (const Failure& failure) {
+    printNotice(std::string("the old configuration stays: ") + failure.what());
+  }
+}
+
+void supervise(const WatchArguments& arguments, const Config& config) {
+  Supervisor supervisor;
+  supervisor.apply(config);
+  while (supervisor.tick()) {
+    if (reloadWanted.exchange(false) && !stopRequested()) reload(arguments, supervisor);
+  }
+  supervisor.checkResults();
 }
 
 }  // namespace
 
 void runWatch(const WatchArguments& arguments) {
-  Config config = configOf(arguments);
-  // Once there is a camera for each core, sharing out a frame only costs time.
-  const std::size_t threads =
-      std::max<std::size_t>(g_get_num_processors() / config.cameras.size(), 1);
-  for (CameraConfig& camera : config.cameras)
-    camera.properties.insert(camera.properties.begin(), {"threads", std::to_string(threads)});
-  std::optional<Storage> storage;
-  if (!config.storage.empty()) {
-    std::vector<std::string> names(config.cameras.size());
-    std::transform(config.cameras.begin(), config.cameras.end(), names.begin(),
-                   [](const CameraConfig& camera) { return camera.name; });
-    storage.emplace(config.storage, config.storageBytes, names);
+  if (arguments.config) std::signal(SIGHUP, [](int) { reloadWanted = true; });
+  const Config config = configOf(arguments);
+  openConsole();
+  try {
+    if (arguments.check) {
+      const std::size_t count = config.cameras.size();
+      printNotice("the configuration is valid, with " + std::to_string(count) +
+                  (count == 1 ? " camera" : " cameras"));
+    } else {
+      supervise(arguments, config);
+    }
+  } catch (...) {
+    flushConsole();
+    throw;
   }
-  std::list<Camera> cameras;
-  for (const CameraConfig& camera : config.cameras)
-    cameras.emplace_back(config, camera, storage ? &*storage : nullptr);
-
-  std::list<std::future<bool>> runs;
-  for (Camera& camera : cameras)
-    runs.push_back(std::async(std::launch::async, &Camera::run, &camera));
-  const auto failed =
-      std::count_if(runs.begin(), runs.end(), [](std::future<bool>& run) { return !run.get(); });
-  if (failed > 0)
-    throw Failure(std::to_string(failed) + " of " + std::to_string(runs.size()) +
-                  " sources could not be read");
+  flushConsole();
 }
 
 }  // namespace platematte::cli

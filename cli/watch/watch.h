@@ -11,6 +11,8 @@ struct WatchArguments {
   std::optional<std::string> plate;
   std::vector<std::string> settings;
   std::optional<std::string> config;
+  std::optional<std::string> web;
+  bool check = false;
 };
 
 /// `platematte watch`

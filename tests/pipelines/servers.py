@@ -1,15 +1,17 @@
 """Real servers on loopback, and a `platematte watch` to listen to."""
 
+import http.server
 import json
 import queue
 import shutil
 import signal
 import socket
+import ssl
 import subprocess
 import threading
 import time
 
-from media import BUILD, PROGRAM
+from media import BUILD, PROGRAM, run
 
 
 def free_port():
@@ -86,9 +88,10 @@ def rtsp_camera(port, width=320, height=180, password=None):
     return camera
 
 
-def broker(port, folder):
+def broker(port, folder, more=""):
     settings = folder / "mosquitto.conf"
-    settings.write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\n")
+    # Run by root, it would otherwise become a user who cannot read the test's files.
+    settings.write_text(f"user root\nallow_anonymous true\nlistener {port} 127.0.0.1\n{more}")
     server = Process(shutil.which("mosquitto") or "/usr/sbin/mosquitto", "-c", settings)
     server.wait_for("running")
     return server
@@ -96,3 +99,94 @@ def broker(port, folder):
 
 def subscriber(port):
     return Process("mosquitto_sub", "-h", "127.0.0.1", "-p", port, "-v", "-t", "#")
+
+
+def certificate(folder, name):
+    """A self-signed certificate for a host name, with its key in the same file."""
+    path = folder / f"{name}.pem"
+    key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", "-"]
+    path.write_bytes(run("openssl", "req", "-x509", *key, "-subj", f"/CN={name}").stdout)
+    return path
+
+
+def tls_context(pem):
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pem)
+    return context
+
+
+class HttpServer:
+    """Answers each request, on a thread of its own, with `self.answer(handler)`."""
+
+    def __init__(self, pem=None):
+        class Handler(http.server.BaseHTTPRequestHandler):
+            def do_GET(handler):
+                try:
+                    self.answer(handler)
+                except OSError:
+                    pass
+
+            do_POST = do_GET
+
+            def log_message(*_):
+                pass
+
+        self.closed = threading.Event()
+        self.server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        if pem:
+            self.server.socket = tls_context(pem).wrap_socket(self.server.socket, server_side=True)
+        self.port = self.server.server_address[1]
+        self.url = f"{'https' if pem else 'http'}://127.0.0.1:{self.port}/path"
+
+    def __enter__(self):
+        threading.Thread(target=self.server.serve_forever, args=[0.05]).start()
+        return self
+
+    def __exit__(self, *_):
+        self.closed.set()
+        self.server.shutdown()
+        self.server.server_close()
+
+
+class MjpegCamera(HttpServer):
+    """Sends the pictures in `script`, and otherwise `picture`, ten a second. None is a pause."""
+
+    def __init__(self, picture, pem=None):
+        super().__init__(pem)
+        self.picture, self.script, self.connections = picture, [], 0
+
+    def answer(self, handler):
+        self.connections += 1
+        handler.send_response(200)
+        handler.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
+        handler.end_headers()
+        while not self.closed.wait(0.1):
+            if picture := self.script.pop(0) if self.script else self.picture:
+                head = f"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: {len(picture)}"
+                handler.wfile.write(head.encode() + b"\r\n\r\n" + picture + b"\r\n")
+
+
+class Receiver(HttpServer):
+    """A webhook's other end. It answers with each of `statuses`, and then with 204."""
+
+    def __init__(self, *statuses, pem=None):
+        super().__init__(pem)
+        self.statuses, self.events, self.headers = list(statuses), [], None
+
+    def answer(self, handler):
+        body = handler.rfile.read(int(handler.headers["Content-Length"]))
+        status = self.statuses.pop(0) if self.statuses else 204
+        if status == 204:
+            self.events.append(json.loads(body))
+        self.headers = handler.headers
+        handler.send_response(status)
+        handler.end_headers()
+
+
+def eventually(condition, timeout=90):
+    """The first true value of condition()."""
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+    return value

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from media import BUILD, PROGRAM, SOURCE, run
+from sketches import film, room
 from test_watch_files import watch
 
 PINNED = Path(__file__).with_name("surface.txt")
@@ -63,7 +64,12 @@ def program(clip, video, folder):
         for flag in re.findall(r"^  (--[a-z-]+)", text(PROGRAM, command, "--help"), re.M):
             yield f"flag {command} {flag}"
     config = folder / "watch.toml"
-    config.write_text(f'storage.folder = "saved"\n[[camera]]\nname = "a"\nsource = "{video}"\n')
+    covered = film(folder / "covered.mp4", [room(clip) * (t < 10 or t > 20) for t in range(35)])
+    config.write_text(
+        f'storage.folder = "saved"\n[[camera]]\nname = "a"\nsource = "{video}"\n'
+        "lines.gate = [[0.48, 0], [0.48, 1]]\n"
+        f'[[camera]]\nname = "b"\nsource = "{covered}"\ntamper-after = 1\n'
+    )
     lost = watch(folder / "missing.mp4", check=False)
     for event in watch("--config", config).events + lost.events:
         yield from (f"event {event['event']} {key}" for key in event)

@@ -4,10 +4,12 @@ import json
 import os
 import re
 import shutil
+import subprocess
+import time
 
 import pytest
 from media import PROGRAM, SOURCE, ffmpeg, probe, read_frames, run
-from servers import free_port
+from servers import Receiver, certificate, free_port
 
 
 def watch(*arguments, **options):
@@ -17,9 +19,9 @@ def watch(*arguments, **options):
     return done
 
 
-def configured(folder, text, **options):
+def configured(folder, text, *arguments, **options):
     (folder / "cameras.toml").write_bytes(text if isinstance(text, bytes) else text.encode())
-    return watch("--config", folder / "cameras.toml", **options)
+    return watch("--config", folder / "cameras.toml", *arguments, **options)
 
 
 def camera(source, more=""):
@@ -124,6 +126,13 @@ def test_the_file_works_as_people_save_it(clip, visit, tmp_path, encoding):
         (camera("a.mp4", "password = '${NO_SUCH_SECRET}'"), 4, ["NO_SUCH_SECRET"]),
         (camera("a.mp4", "password = hunter2"), 4, ["password", "TOML"]),
         (camera("ftp://me:hunter2@127.0.0.1/a"), 3, ["camera.source", "rtsp://"]),
+        (camera("rtsp:/me:hunter2@127.0.0.1/a"), 3, ["camera.source", "mistyped"]),
+        (camera("a.mp4", "required-zones = ['gate']"), 4, ["required-zones", "gate"]),
+        (camera("a.mp4", "[camera.lines]\na = [[0, 0], [0, 0]]"), 5, ["lines.a", "two ends"]),
+        (camera("a.mp4", "device-fps = 30"), 4, ["device-fps", "max-fps"]),
+        (camera("https://127.0.0.1/", "ca-file = 'cameras.toml'"), 4, ["ca-file", "PEM"]),
+        ("[webhook]\nurl = 'me:hunter2@127.0.0.1'", 2, ["webhook.url", "http://"]),
+        ("[web]\nhost = 'everywhere'", 2, ["web.host", "0.0.0.0"]),
         (camera("a.mp4") * 2, 6, ["camera.name", "another"]),
         (camera("a.mp4").replace("door", "../up"), 2, ["camera.name"]),
         (camera("a.mp4").replace("door", "a/#"), 2, ["camera.name"]),
@@ -140,8 +149,81 @@ def test_a_mistake_is_reported_with_its_line_and_key(tmp_path, text, line, words
 
 def test_the_example_configuration_is_valid(visit, tmp_path):
     text = (SOURCE / "examples/watch/cameras.toml").read_text()
+    secrets = dict(os.environ, DOOR_PASSWORD="a", MQTT_PASSWORD="b", STATE_DIRECTORY=str(tmp_path))
+    done = configured(tmp_path, text, "--check", env=secrets)
+    assert "valid, with 2 cameras" in done.stderr and os.listdir(tmp_path) == ["cameras.toml"]
     text = re.sub(r"(?m)^source = .*", f"source = '{visit}'", text)
     text = re.sub(r"(?m)^host = .*", f"host = '127.0.0.1'\nport = {free_port()}", text)
-    secrets = dict(os.environ, DOOR_PASSWORD="a", MQTT_PASSWORD="b", STATE_DIRECTORY=str(tmp_path))
-    done = configured(tmp_path, text, env=secrets)
+    done = configured(tmp_path, text, "--web", 0, env=secrets)
     assert {event["camera"] for event in done.named("start")} == {"door", "yard"}
+
+
+def test_files_past_their_age_go(clip, tmp_path):
+    folder = tmp_path / "saved/door"
+    folder.mkdir(parents=True)
+    days = [time.gmtime(time.time() - age * 86400) for age in (3, 1)]
+    names = [time.strftime("%Y%m%dT%H%M%S.000Z-1.jpg", day) for day in days] + ["1999.jpg"]
+    for name in names:
+        (folder / name).write_text("picture")
+    configured(tmp_path, "[storage]\nfolder = 'saved'\nkeep-days = 2\n" + camera(clip.phone))
+    assert [(folder / name).exists() for name in names] == [False, True, True]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "watch rtsp:/me:hunter2@127.0.0.1/a",
+        "watch rtsp//me:hunter2@127.0.0.1/a",
+        "watch me:hunter2@127.0.0.1/a",
+        "watch 127.0.0.1/video?user=me&password=hunter2",
+        "watch --source=rtsp://me:hunter2@127.0.0.1/a",
+        "watch --config rtsp://me:hunter2@127.0.0.1/a",
+        "rtsp://me:hunter2@127.0.0.1/a",
+    ],
+)
+def test_a_mistyped_address_keeps_its_password(words):
+    done = run(PROGRAM, *words.split(), check=False)
+    assert done.returncode in (1, 2) and done.stderr
+    assert "hunter2" not in done.stderr + done.stdout.decode()
+
+
+def test_a_file_may_be_named_like_an_address(clip, tmp_path):
+    shutil.copy(clip.phone, tmp_path / "12:30@door.mp4")
+    assert watch("12:30@door.mp4", cwd=tmp_path).named("online")
+
+
+def test_events_that_cannot_be_written_are_an_error_unless_their_reader_has_gone(clip):
+    command = [PROGRAM, "watch", clip.phone]
+    with open("/dev/full", "wb") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, timeout=300)
+    assert done.returncode == 1 and b"No space left" in done.stderr
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as unread:
+        unread.stdout.close()
+        assert unread.wait(300) == 0
+
+
+def test_too_few_open_files_are_raised_or_refused(clip):
+    cameras = [clip.phone] * 8
+    done = run("prlimit", "--nofile=40:40", PROGRAM, "watch", *cameras, check=False)
+    assert done.returncode == 1 and not done.stdout
+    needed = re.search(r"ulimit -n (\d+)", done.stderr)[1]
+    done = run("prlimit", f"--nofile=24:{needed}", PROGRAM, "watch", *cameras)
+    assert done.stdout.count(b'"online"') == 8
+
+
+def test_a_webhook_gets_each_event_in_order_through_a_failure(clip, tmp_path):
+    pem = certificate(tmp_path, "hook")
+    with Receiver(503, pem=pem) as receiver:
+        url = receiver.url.replace("://", "://me:secret@")
+        hook = f"[webhook]\nurl = '{url}'\nca-file = '{pem}'\n"
+        done = configured(tmp_path, hook + camera(clip.phone, f"plate = '{clip.plate}'"))
+    assert done.named("end") and receiver.events == done.events
+    assert receiver.headers["Authorization"] == "Basic bWU6c2VjcmV0"
+    assert receiver.headers["Content-Type"] == "application/json"
+
+
+def test_a_webhook_that_is_away_is_reported_without_its_url(clip, tmp_path):
+    hook = f"[webhook]\nurl = 'http://127.0.0.1:{free_port()}/hunter2'\n"
+    done = configured(tmp_path, hook + camera(clip.phone))
+    assert f"{len(done.events)} events were not delivered" in done.stderr
+    assert "hunter2" not in done.stderr

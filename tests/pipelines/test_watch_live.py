@@ -1,15 +1,26 @@
 """`platematte watch` against servers that stop, stall and come back."""
 
-import http.server
+import base64
 import json
 import os
 import signal
-import threading
-import time
+import socket
+import subprocess
 
 import pytest
-from media import ffmpeg, probe, read_frames
-from servers import Watch, broker, free_port, rtsp_camera, subscriber
+from media import PROGRAM, probe, read_frames
+from servers import (
+    MjpegCamera,
+    Process,
+    Watch,
+    broker,
+    certificate,
+    eventually,
+    free_port,
+    rtsp_camera,
+    subscriber,
+)
+from sketches import RED, jpeg, room, with_blocks
 
 
 def configuration(folder, port, before="", more=""):
@@ -95,37 +106,158 @@ def test_a_broker_that_is_down_stalls_and_restarts(tmp_path):
             listener.wait_for("platematte/door/status offline")
 
 
-@pytest.fixture
-def mjpeg_port(clip):
-    """Two empty seconds, and then the clip's last frame for at most a minute."""
-    jpeg = ["-frames:v", 1, "-q:v", 2, "-f", "mjpeg", "-"]
-    empty, full = ffmpeg("-i", clip.plate, *jpeg), ffmpeg("-ss", 1.8, "-i", clip.video, *jpeg)
-
-    class Camera(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200)
-            self.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
-            self.end_headers()
-            try:
-                for picture in [empty] * 20 + [full] * 600:
-                    head = f"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: {len(picture)}"
-                    self.wfile.write(head.encode() + b"\r\n\r\n" + picture + b"\r\n")
-                    time.sleep(0.1)
-            except OSError:
-                pass
-
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Camera) as server:
-        threading.Thread(target=server.serve_forever).start()
-        yield server.server_address[1]
-        server.shutdown()
+def configure(folder, server, before="", more=""):
+    path = folder / "cameras.toml"
+    path.write_text(f"{before}\n[[camera]]\nname = 'yard'\nsource = '{server.url}'\n{more}")
+    return path
 
 
-def test_http_mjpeg(mjpeg_port, tmp_path):
-    path = tmp_path / "cameras.toml"
-    source = f"http://127.0.0.1:{mjpeg_port}/video"
-    path.write_text(f"[storage]\nfolder = '.'\n[[camera]]\nname = 'yard'\nsource = '{source}'")
-    with Watch("--config", path, env=dict(os.environ, no_proxy="127.0.0.1")) as watch:
-        start = watch.event("start")
-        assert start["box"][0] < 176 < start["box"][0] + start["box"][2]
-        assert watch.stop(signal.SIGINT) == 0
-    assert len(read_frames(start["clip"])) > 10
+def visited(clip):
+    return jpeg(with_blocks(room(clip), (RED, 100, 100)))
+
+
+def test_mjpeg_is_online_at_once_and_survives_a_truncated_frame(clip, tmp_path):
+    with MjpegCamera(None) as camera:
+        camera.script = [jpeg(room(clip))] * 5
+        path = configure(tmp_path, camera, "[storage]\nfolder = '.'", "timeout = 90")
+        with Watch("--config", path) as watch:
+            watch.event("online")
+            whole = visited(clip)
+            camera.script = [jpeg(room(clip))] * 15 + [whole] * 10
+            camera.script += [whole[:200], whole[: len(whole) // 2]] + [whole] * 20
+            camera.picture = jpeg(room(clip))
+            start, end = watch.event("start"), watch.event("end")
+            assert watch.stop(signal.SIGINT) == 0
+    assert start["box"] == pytest.approx([100, 100, 24, 60], abs=3)
+    assert not any("cannot write" in line for line in watch.errors)
+    shirt = read_frames(end["clip"])[:, 130, 112, :2].astype(int) @ (1, -1) > 150
+    assert shirt.sum() == 30 and end["reason"] == "left"
+
+
+def test_a_camera_is_trusted_only_with_its_certificate(clip, tmp_path):
+    own, other = certificate(tmp_path, "camera"), certificate(tmp_path, "other")
+    plain, secure = free_port(), free_port()
+    tunnel = f"OPENSSL-LISTEN:{secure},bind=127.0.0.1,fork,verify=0,cert={own}"
+    with (
+        MjpegCamera(jpeg(room(clip)), own) as https,
+        rtsp_camera(plain, 160, 90),
+        Process("socat", "-d", "-d", tunnel, f"TCP:127.0.0.1:{plain}") as rtsps,
+    ):
+        rtsps.wait_for("listening")
+        urls = {"https": https.url, "rtsps": f"rtsps://127.0.0.1:{secure}/live"}
+        trusts = {"own": f"ca-file = '{own}'", "other": f"ca-file = '{other}'", "none": ""}
+        (tmp_path / "cameras.toml").write_text(
+            "".join(
+                f"[[camera]]\nname = '{kind}-{trust}'\nsource = '{url}'\n{key}\n"
+                for kind, url in urls.items()
+                for trust, key in trusts.items()
+            )
+        )
+        with Watch("--config", tmp_path / "cameras.toml") as watch:
+            eventually(lambda: len({json.loads(line)["camera"] for line in watch.lines}) == 6)
+    first = {event["camera"]: event for event in map(json.loads, reversed(watch.lines))}
+    for name, event in first.items():
+        assert (event["event"] == "online") == name.endswith("own"), event
+        assert name.endswith("own") or "certificate" in event["reason"], event
+
+
+def test_home_assistant_over_tls_on_a_host_with_two_addresses(clip, tmp_path):
+    pem, secure, plain = certificate(tmp_path, "localhost"), free_port(), free_port()
+    listeners = f"certfile {pem}\nkeyfile {pem}\nlistener {plain} 127.0.0.1\n"
+    mqtt = f"[mqtt]\nhost = 'localhost'\nport = {secure}\nca-file = '{pem}'"
+    plate = f"plate = '{clip.plate}'\n"
+    zones = "[camera.zones]\n'a/b' = [[0, 0], [0.5, 0], [0.5, 1], [0, 1]]\n"
+    zones += "far = [[0.9, 0], [1, 0], [1, 1]]"
+    with (
+        broker(secure, tmp_path, listeners),
+        subscriber(plain) as listener,
+        MjpegCamera(visited(clip)) as camera,
+        Watch("--config", configure(tmp_path, camera, mqtt, plate + zones)) as watch,
+    ):
+
+        def value(topic):
+            return dict(line.split(" ", 1) for line in listener.lines).get(topic)
+
+        eventually(lambda: value("platematte/yard/count") == "1")
+        entities = {
+            entity["name"]: entity
+            for line in listener.lines
+            if line.startswith("homeassistant/") and (entity := json.loads(line.split(" ", 1)[1]))
+        }
+        assert len({entity["unique_id"] for entity in entities.values()}) == len(entities) == 6
+        expected = {"Occupancy": "ON", "a/b occupancy": "ON", "far occupancy": "OFF"}
+        for name, state in {**expected, "Tamper": "OFF", "Objects": "1"}.items():
+            eventually(lambda: value(entities[name]["state_topic"]) == state)
+        snapshot = eventually(lambda: value(entities["Snapshot"]["topic"]))
+        assert base64.b64decode(snapshot).startswith(b"\xff\xd8")
+
+        configure(tmp_path, camera, mqtt, plate)
+        watch.send(signal.SIGHUP)
+        listener.wait_for("zone_far/config (null)")
+        camera.picture = jpeg(room(clip) * 0)
+        listener.wait_for("platematte/yard/tamper ON")
+
+
+def test_a_broker_with_another_certificate_is_refused(clip, tmp_path):
+    pem, other, port = certificate(tmp_path, "localhost"), certificate(tmp_path, "x"), free_port()
+    mqtt = f"[mqtt]\nhost = 'localhost'\nport = {port}\nca-file = '{other}'"
+    with (
+        broker(port, tmp_path, f"certfile {pem}\nkeyfile {pem}"),
+        MjpegCamera(None) as camera,
+        Watch("--config", configure(tmp_path, camera, mqtt)) as watch,
+    ):
+        watch.wait_for("no connection to the MQTT broker", "certificate")
+
+
+def test_a_reader_that_stops_holds_up_neither_mqtt_nor_the_end(clip, tmp_path):
+    port, (ours, theirs) = free_port(), socket.socketpair()
+    theirs.setblocking(False)
+    with pytest.raises(BlockingIOError):
+        while True:
+            theirs.send(bytes(4096))
+    theirs.setblocking(True)
+    mqtt = f"[mqtt]\nhost = '127.0.0.1'\nport = {port}"
+    with ours, broker(port, tmp_path), subscriber(port) as listener:
+        with MjpegCamera(visited(clip)) as camera:
+            path = configure(tmp_path, camera, mqtt, f"plate = '{clip.plate}'")
+            command = [PROGRAM, "watch", "--config", path]
+            with subprocess.Popen(command, stdout=theirs, stderr=subprocess.PIPE) as watch:
+                try:
+                    listener.wait_for("platematte/yard/count 1")
+                    watch.terminate()
+                    assert watch.wait(60) == 1 and b"could not be written" in watch.stderr.read()
+                finally:
+                    watch.kill()
+
+
+def test_a_reload_keeps_what_was_learned_and_a_wrong_one_changes_nothing(clip, tmp_path):
+    with MjpegCamera(jpeg(room(clip))) as camera, MjpegCamera(jpeg(room(clip))) as second:
+        path = configure(tmp_path, camera)
+        with Watch("--config", path) as watch:
+            watch.wait_for('"state":"fits"')
+            camera.picture = visited(clip)
+            start = watch.event("start")
+            configure(tmp_path, camera, more="sorce = 1")
+            watch.send(signal.SIGHUP)
+            watch.wait_for("the old configuration stays", "line 5")
+
+            zone = "[camera.zones]\nall = [[0, 0], [1, 0], [1, 1], [0, 1]]\n"
+            added = f"[[camera]]\nname = 'second'\nsource = '{second.url}'"
+            configure(tmp_path, camera, more=zone + added)
+            watch.send(signal.SIGHUP)
+            eventually(lambda: any('"zones":["all"]' in line for line in watch.lines))
+            eventually(lambda: any('"second","event":"online"' in line for line in watch.lines))
+
+            # With the visitor in view throughout, only the old plate can find them again.
+            configure(tmp_path, camera, "[storage]\nfolder = '.'")
+            watch.send(signal.SIGHUP)
+            end = watch.event("end", "yard")
+            assert (end["id"], end["reason"]) == (start["id"], "reload")
+            assert os.path.exists(watch.event("start", "yard")["snapshot"])
+
+            configure(tmp_path, camera, more=zone.replace("zones", "masks"))
+            watch.send(signal.SIGHUP)
+            watch.wait_for('"reason":"left"')
+            assert watch.stop(signal.SIGTERM) == 0
+    assert sum('"yard"' in line and "relearning" in line for line in watch.lines) == 1
+    assert second.connections == 1

@@ -1,9 +1,11 @@
-// rtsp-camera PORT WIDTH HEIGHT [PASSWORD]: an H.264 camera on loopback, at /live, with ten frames
-// a second. Its room is empty for three seconds, and then someone paces in it. The user is "admin".
+// rtsp-camera [--empty] PORT WIDTH HEIGHT [PASSWORD]: an H.264 camera on loopback, at /live, with
+// ten frames a second. Its room is empty for three seconds, and then someone paces in it, unless it
+// is to stay empty. The user is "admin".
 #include <gst/app/app.h>
 #include <gst/rtsp-server/rtsp-server.h>
 
 #include <cstdio>
+#include <map>
 #include <string>
 
 #include "drawing.h"
@@ -14,17 +16,22 @@ namespace scene = platematte::scene;
 
 struct Camera {
   scene::Drawing room;
+  bool empty = false;
   GstClockTime next = 0;
   int frames = 0;
+  std::map<int, platematte::Picture> drawn;  // By the step of the walk, which repeats.
 };
 
 void drawFrame(GstAppSrc* source, guint /*bytes*/, Camera* camera) {
   const scene::Drawing& room = camera->room;
   const int frame = camera->frames++;
-  const scene::Figure figure{
-      .centre = frame < 30 ? -1 : 0.7F - 0.01F * static_cast<float>(std::abs(frame % 80 - 40))};
-  const platematte::Picture picture =
-      scene::person(room.width(), room.height(), figure).over(room).photograph();
+  const int step = frame < 30 || camera->empty ? -1 : std::abs(frame % 80 - 40);
+  if (!camera->drawn.contains(step)) {
+    const scene::Figure figure{.centre = step < 0 ? -1 : 0.7F - 0.01F * static_cast<float>(step)};
+    camera->drawn.emplace(
+        step, scene::person(room.width(), room.height(), figure).over(room).photograph());
+  }
+  const platematte::Picture& picture = camera->drawn.at(step);
   GstBuffer* buffer =
       gst_buffer_new_memdup(picture.image().planes[0], picture.image().strides[0] * room.height());
   buffer->pts = camera->next;
@@ -45,9 +52,14 @@ void startDrawing(GstRTSPMediaFactory* /*factory*/, GstRTSPMedia* media, Camera*
 }  // namespace
 
 int main(int count, char** arguments) {
+  const bool empty = count > 1 && std::string(arguments[1]) == "--empty";
+  if (empty) {
+    --count;
+    ++arguments;
+  }
   if (count < 4) return 2;
   gst_init(nullptr, nullptr);
-  Camera camera{scene::room(std::atoi(arguments[2]), std::atoi(arguments[3]))};
+  Camera camera{scene::room(std::atoi(arguments[2]), std::atoi(arguments[3])), empty};
   const std::string line =
       "( appsrc name=camera format=time caps=video/x-raw,format=RGBA,framerate=10/1,width=" +
       std::to_string(camera.room.width()) + ",height=" + std::to_string(camera.room.height()) +

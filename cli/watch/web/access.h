@@ -1,0 +1,14 @@
+#pragma once
+
+#include "watch/config.h"
+
+namespace platematte::cli {
+
+/// Whether a Host header names this server. A foreign name means that some web site has pointed its
+/// own name at this machine, to read the page through the user's browser.
+bool isOwnHost(const char* header, const WebConfig& config);
+
+/// Compares in a time that tells nothing of where they differ.
+bool isSamePassword(const std::string& given, const std::string& right);
+
+}  // namespace platematte::cli
