@@ -199,6 +199,7 @@ bool Camera::watch() {
   if (!hadFrames_) throw Failure(inQuotes(config_.source.address.location) + " holds no video");
   detector_->push(nullptr);
   while (!detector_->ended()) collect(10 * GST_MSECOND);
+  feed.checkWhole();
   return false;
 }
 

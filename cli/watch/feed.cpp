@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "formats.h"
-#include "media/mp4_quirks.h"
 #include "watch/live_source.h"
 
 namespace platematte::cli {
@@ -37,21 +36,22 @@ GstClockTime runningTime(const GstSegment* segment, GstClockTime time) {
 }  // namespace
 
 Feed::Feed(const SourceConfig& source, GstClockTime start, bool keepPackets, int threads)
-    : pipeline_(source.isLive() ? "no connection"
-                                : "cannot read " + inQuotes(source.address.location)),
+    : pipeline_("no connection"),
       outlet_(pipeline_.addOutlet(gst::inputTemplate().get())),
       start_(start),
       nextFrame_(start),
       keepPackets_(keepPackets),
-      live_(source.isLive()),
       threads_(threads) {
+  if (!source.isLive()) {
+    file_.emplace(source.address.location, keepPackets);
+    return;
+  }
   GstElement* decoder = pipeline_.add("decodebin");
   GstElement* converter = pipeline_.add("videoconvert");
   pipeline_.link({converter, pipeline_.add("videoflip", {{"video-direction", "auto"}}), outlet_});
   g_signal_connect(decoder, "pad-added", G_CALLBACK(linkIfVideo), converter);
   const auto added = +[](GstBin*, GstElement* element, Feed* self) { self->adopt(element); };
   g_signal_connect(decoder, "element-added", G_CALLBACK(added), this);
-  preferCodedColours(decoder);
   pipeline_.onMessage = [](GstMessage* message) {
     if (message->type != GST_MESSAGE_ERROR) return;
     gst::ErrorSlot error;
@@ -61,7 +61,7 @@ Feed::Feed(const SourceConfig& source, GstClockTime start, bool keepPackets, int
       throw Refused("the user or password is not accepted");
   };
   try {
-    addSource(source, decoder);
+    addLiveSource(pipeline_, source, decoder);
     pipeline_.start();
   } catch (...) {
     pipeline_.stop();
@@ -69,18 +69,8 @@ Feed::Feed(const SourceConfig& source, GstClockTime start, bool keepPackets, int
   }
 }
 
-void Feed::addSource(const SourceConfig& source, GstElement* decoder) {
-  if (source.isLive()) {
-    addLiveSource(pipeline_, source, decoder);
-    return;
-  }
-  GstElement* file = pipeline_.add("filesrc", {{"location", source.address.location}});
-  liftEarlyEnd(file, nullptr);
-  pipeline_.link({file, decoder});
-}
-
 void Feed::adopt(GstElement* element) {
-  if (live_) tuneForCamera(element, threads_);
+  tuneForCamera(element, threads_);
   if (!keepPackets_ || !GST_IS_VIDEO_DECODER(element)) return;
   const auto probe = [](GstPad* pad, GstPadProbeInfo* info, gpointer feed) {
     static_cast<Feed*>(feed)->keepPacket(pad, GST_PAD_PROBE_INFO_BUFFER(info));
@@ -112,11 +102,13 @@ void Feed::keepPacket(GstPad* pad, GstBuffer* buffer) {
 }
 
 std::deque<Sample> Feed::takePackets() {
+  if (file_) return file_->takePackets();
   const std::scoped_lock lock(mutex_);
   return std::exchange(packets_, {});
 }
 
 Sample Feed::pull(GstClockTime timeout) {
+  if (file_) return file_->pull();
   const Sample sample = pipeline_.pull(outlet_, timeout);
   if (!sample) return nullptr;
   // Messages that nobody reads would pile up for weeks.

@@ -8,6 +8,7 @@
 #include "common/errors.h"
 #include "media/pipeline.h"
 #include "watch/config.h"
+#include "watch/file_feed.h"
 
 namespace platematte::cli {
 
@@ -29,26 +30,31 @@ class Feed {
 
   /// Null if no frame comes in time. Throws a Failure if the connection is lost.
   Sample pull(GstClockTime timeout);
-  [[nodiscard]] bool ended() const { return gst_app_sink_is_eos(outlet_) != FALSE; }
+  [[nodiscard]] bool ended() const {
+    return file_ ? file_->ended() : gst_app_sink_is_eos(outlet_) != FALSE;
+  }
+  /// Throws if a file has ended before it should.
+  void checkWhole() const {
+    if (file_) file_->checkWhole();
+  }
 
   /// Whether there are packets that a clip can hold as they are. Known after the first frame.
-  [[nodiscard]] bool hasPackets() const { return hasPackets_; }
+  [[nodiscard]] bool hasPackets() const { return file_ ? file_->hasPackets() : hasPackets_.load(); }
   /// The packets since the last call, in decoding order.
   std::deque<Sample> takePackets();
 
  private:
-  void addSource(const SourceConfig& source, GstElement* decoder);
   /// Sets up an element that decodebin has just made.
   void adopt(GstElement* element);
   void keepPacket(GstPad* pad, GstBuffer* buffer);
   GstClockTime timeFor(GstClockTime runningTime);
 
+  std::optional<FileFeed> file_;  // A file is read by this, and leaves the pipeline idle.
   Pipeline pipeline_;
   GstAppSink* outlet_;
   GstClockTime start_;
   GstClockTime nextFrame_;
   bool keepPackets_;
-  bool live_;
   int threads_;
   std::atomic<bool> hasPackets_ = false;
 

@@ -34,6 +34,7 @@ watch_parts = static_library(
   'event_builder.cpp',
   'event_log.cpp',
   'feed.cpp',
+  'file_feed.cpp',
   'layout.cpp',
   'live_source.cpp',
   'mask_file.cpp',

@@ -73,6 +73,13 @@ def test_the_clip_of_a_rotated_file_is_upright(visit, tmp_path):
     assert read_frames(end["clip"]).shape[1:3] == (320, 180)
 
 
+def test_a_truncated_file_is_reported(clip, tmp_path):
+    ffmpeg("-i", clip.phone, "-c", "copy", tmp_path / "in.mkv")
+    os.truncate(tmp_path / "in.mkv", (tmp_path / "in.mkv").stat().st_size * 3 // 4)
+    done = watch(tmp_path / "in.mkv", check=False)
+    assert done.returncode == 1 and "cut short" in done.stderr
+
+
 def test_a_wrong_plate_gives_one_warning(clip, visit, tmp_path):
     ffmpeg("-i", clip.plate, "-vf", "vflip", tmp_path / "wrong.png")
     assert watch(visit, "--plate", tmp_path / "wrong.png").stderr.count("does not match") == 1
