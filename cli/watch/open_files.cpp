@@ -10,10 +10,9 @@ namespace {
 
 // The most descriptors that each part has open at once.
 constexpr rlim_t kProgram = 32;
-constexpr rlim_t kLiveCamera = 15;
-constexpr rlim_t kFileCamera = 8;
+constexpr rlim_t kCamera = 16;
 constexpr rlim_t kMqtt = 3;
-constexpr rlim_t kClip = 5;
+constexpr rlim_t kClip = 7;
 constexpr rlim_t kMasks = 2;
 
 }  // namespace
@@ -21,8 +20,7 @@ constexpr rlim_t kMasks = 2;
 void reserveOpenFiles(const Config& config) {
   rlim_t needed = kProgram + (config.web ? WebServer::kMostConnections + 8 : 0);
   for (const CameraConfig& camera : config.cameras) {
-    needed += (camera.source.isLive() ? kLiveCamera : kFileCamera) +
-              (camera.outputs.contains(Output::mqtt) ? kMqtt : 0) +
+    needed += kCamera + (camera.outputs.contains(Output::mqtt) ? kMqtt : 0) +
               (camera.outputs.contains(Output::clip) ? kClip : 0) +
               (camera.layout.masks.empty() ? 0 : kMasks);
   }

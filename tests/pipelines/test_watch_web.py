@@ -186,13 +186,11 @@ def test_in_a_browser(browser, clip, yard, tmp_path):
         assert ask("document.documentElement.scrollWidth <= innerWidth")
         browser.save_screenshot(str(tmp_path / f"{name}.png"))
 
-    away = f"[[camera]]\nname = 'garage'\nsource = 'rtsp://127.0.0.1:{free_port()}/'"
-    arguments = configure(tmp_path, clip, yard, f"port = {free_port()}\npassword = 'a'", away)
+    # This one ends at once, and leaves a clip in H.264, which a browser can play.
+    door = camera_entry(clip.phone, f"plate = '{clip.plate}'")
+    arguments = configure(tmp_path, clip, yard, f"port = {free_port()}\npassword = 'a'", door)
     with Served(*arguments) as page:
-        page.event("start")
-        visitor, yard.picture = yard.picture, jpeg(room(clip))
-        page.event("end")
-        yard.picture = visitor
+        page.event("end", "door")
         browser.get(f"http://me:a@127.0.0.1:{page.port}/")
         find(".object rect")
         find(".zone.active")
