@@ -59,7 +59,7 @@ def clutter(dice: Dice) -> Array:
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     sheet = dead_leaves(dice.randrange(SHEETS))
     cut = cv2.warpAffine(sheet, matrix, (SIDE, SIDE), flags=flags, borderMode=cv2.BORDER_REFLECT)
-    picture = np.ascontiguousarray(cut.transpose(2, 0, 1), np.float32)
+    picture: Array = np.ascontiguousarray(cut.transpose(2, 0, 1), np.float32)
     picture = mix(luma(picture), picture, dice.uniform(0.2, 1.1)) * dice.tint(0.08)
     return picture * (dice.uniform(0.85, 1.7) * np.exp(fractal(dice) * dice.uniform(0.03, 0.3)))
 

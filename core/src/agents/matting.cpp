@@ -6,7 +6,6 @@
 // gives zero on the plate. So this agent moves the outline onto the picture's edges.
 #include "agents/laplacian.h"
 #include "agents/solver_agent.h"
-#include "evidence/shadow.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "agents/matting.cpp"
@@ -17,6 +16,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
+
+#include "evidence/shadow-inl.h"
 
 /// The plate, darkened to the frame's brightness where a shadow could do that, so that the lines
 /// give zero on shadows too. That needs a plate with light and hue well above the noise, or any
@@ -31,12 +32,11 @@ std::pair<Colour, Plane> shadedPlate(const Problem& problem) {
   for (const Rect& run : problem.active.runs()) {
     forEachVec(run.grown(1), problem.estimate, [&](Offset at) {
       const Vec3 plate = load(problem.plate().mean, at);
-      const Vec gain =
-          (load(problem.frame()[0], at) + 4.0F) * roughInverse(max(plate.y, 0.0F) + 4.0F);
+      const Vec gain = shadowGain(load(problem.frame()[0], at), plate.y);
       const Vec hued = ramp(square(plate.b) + square(plate.r), faintestHue, 4 * faintestHue + 5);
       const Vec lit = ramp(plate.y, dimmest, 2 * dimmest);
       const Vec shallow = ramp(gain, kDeepestShadow, kDeepestShadow + 0.1F);
-      const Vec shade = mix(1.0F, min(gain, 1.0F), hued * lit * shallow);
+      const Vec shade = mix(1.0F, gain, hued * lit * shallow);
       store(shaded, at, plate * shade);
       // This layer pulls alpha to 0 wherever the frame is like it, which would erode camouflage.
       // So it fades as the evidence rises: later in a shadow, which is evidence itself.

@@ -20,7 +20,7 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
-#include "evidence/new_edges-inl.h"
+#include "evidence/shadow-inl.h"
 #include "motion/shifted-inl.h"
 
 /// The height, in levels, of a new edge along which an outline costs half.

@@ -9,7 +9,6 @@
 #include <span>
 
 #include "agents/tuning.h"
-#include "evidence/subject_prior.h"
 #include "image/region.h"
 #include "motion/motion.h"
 #include "platematte/agent.h"
@@ -23,7 +22,6 @@ inline constexpr float kWildestMatte = 1e3F;
 struct AgentInput {
   const Observation& now;
   const Observation& previous;  ///< Empty if the frame follows on from none.
-  const SubjectPrior& prior;
   const Plane& ignored;  ///< 1 where nothing may be subject, or absent.
   const Tuning& tuning;
   double sensitivity = 0.5;

@@ -1,11 +1,9 @@
 #include "evidence/evidence.h"
 
-#include "evidence/blind_spots.h"
 #include "evidence/changes.h"
-#include "evidence/impostors.h"
+#include "evidence/foliage.h"
 #include "evidence/odds.h"
 #include "image/filters.h"
-#include "image/resample.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "evidence/evidence.cpp"
@@ -25,7 +23,7 @@ constexpr float kPartingEdge = 10;
 constexpr float kOwnWeight = 0.1F;
 constexpr float kPooledWeight = 0.2F;
 
-#include "evidence/new_edges-inl.h"
+#include "evidence/shadow-inl.h"
 
 /// One recursive filter each way along the rows. links(x) joins x to x + 1.
 void poolAcross(Plane& odds, const Plane& links, const Rect& run) {
@@ -111,11 +109,10 @@ Proposal weighEvidence(const AgentInput& input) {
   const Colour& frame = *input.now.frame;
   const PlateView& view = *input.now.plate;
   const float tolerance = toleranceOf(input.sensitivity);
-  const Plane& location = input.prior.location;
-  const Plane expected =
-      location ? enlarge(soften(location), SubjectPrior::kBlock, frame[0].rect()) : Plane();
-  Plane odds = judgePixels(frame, view, *input.prior.palette, expected, tolerance);
-  if (!odds) return {};
+  const Region changed =
+      view.spared ? Region::whole(frame[0].size()) : findChanges(frame, view, tolerance);
+  if (changed.empty()) return {};
+  Plane odds = judgePixels(frame, view, changed, tolerance);
   extendBeyondPlate(view.covered, odds);
   if (input.ignored) replaceUnder(input.ignored, odds.filled(-20), odds);
 
@@ -123,8 +120,7 @@ Proposal weighEvidence(const AgentInput& input) {
   Proposal proposal{.support = Region::around(soften(odds), 1.0F, 8)};
   if (proposal.support.empty()) return {};
   proposal.matte = HWY_DYNAMIC_DISPATCH(poolOdds)(frame, view, odds, proposal.support);
-  fillBlindSpots(frame, view, proposal.support.bounds(), proposal.matte);
-  dismissImpostors(frame, view, proposal.support.bounds(), tolerance, proposal.matte);
+  dismissFoliage(frame, view, proposal.support.bounds(), tolerance, proposal.matte);
   return proposal;
 }
 

@@ -43,7 +43,6 @@ struct Job {
 
   std::shared_ptr<const Repair> repair;  ///< repair
   Observation previous;                  ///< repair
-  SubjectPrior prior;                    ///< repair
 
   std::vector<AgentResult> agents;         ///< propose and prepare
   std::shared_ptr<const Problem> problem;  ///< chooseTiles

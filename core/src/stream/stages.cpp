@@ -4,7 +4,6 @@
 
 #include "consensus/tiles.h"
 #include "finish/finish.h"
-#include "image/resample.h"
 #include "plate/full_plate.h"
 
 namespace platematte {
@@ -96,13 +95,9 @@ void Stages::repair(Job& job, const Job* earlier) {
       const Colour& frame = *earlier->frame;
       const Plane& matte = earlier->draft;
       keeper_.learn({frame, *earlier->repair, matte, earlier->bounds}, earlier->seconds, wanted);
-      if (matte) job.prior.location = poolMean(matte, SubjectPrior::kBlock);
-      if (options.upkeep)
-        palette_.learn(frame, earlier->repair->mean, matte, earlier->bounds, earlier->seconds);
     }
     job.repair = std::make_shared<Repair>(
         keeper_.repair(*job.frame, job.seconds, std::move(job.request), wanted));
-    job.prior.palette = palette_.table();
     job.previous = lastSeen_;
     job.summary.plate = job.repair->report;
   });
@@ -114,7 +109,6 @@ void Stages::propose(Job& job, std::size_t agent) const {
     if (!job.repair->usable) return;
     result.proposal = own.propose({{job.frame, job.repair},
                                    job.previous,
-                                   job.prior,
                                    ignoredIn(job),
                                    job.settings->parts.tuning,
                                    job.settings->options.sensitivity,

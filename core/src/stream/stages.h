@@ -72,7 +72,6 @@ class Stages {
 
   // repair's own.
   PlateKeeper keeper_;
-  Palette palette_;
   Observation lastSeen_;
 
   // solve's own.

@@ -1,4 +1,19 @@
+// The one model of a shadow: it scales the plate's colour by a gain, and tints it a little.
 // Included by a file of kernels, inside its namespace for the instruction set.
+
+/// The least share of the light that a shadow leaves.
+inline constexpr float kDeepestShadow = 0.3F;
+
+/// The gain that darkens the plate's luma to the frame's. The offset keeps it sane in the dark.
+HWY_INLINE Vec shadowGain(Vec frame, Vec plate) {
+  return min((frame + 4.0F) * roughInverse(max(plate, 0.0F) + 4.0F), 1.0F);
+}
+
+/// The variance of a shadow's chroma. Bounced light tints it any way, and makes it more saturated.
+HWY_INLINE Vec shadowTint(const Vec3& plate, Vec gain) {
+  return square(1.0F - gain) *
+         (square(plate.y * 0.12F) + (square(plate.b) + square(plate.r)) * squared(0.2F));
+}
 
 /// The squared height of the step to a neighbour, if it is new. A subject's outline is a step in
 /// the frame and also in its ratio to the plate. The plate's own edges, shadowed or not, are only
@@ -8,8 +23,7 @@ HWY_INLINE Vec newEdge(const Colour& frame, const Colour& plate, Offset at, Offs
   const Vec3 step = load(frame, other) - here;
   const Vec3 behind = load(plate, at);
   const Vec3 plateStep = load(plate, other) - behind;
-  const Vec gain =
-      min((here.y * 2.0F + step.y + 8.0F) / (behind.y * 2.0F + plateStep.y + 8.0F), 1.0F);
+  const Vec gain = shadowGain(here.y + step.y * 0.5F, behind.y + plateStep.y * 0.5F);
   const auto height = [&](const Vec3& d) { return d.y * d.y + (d.b * d.b + d.r * d.r) * 4.0F; };
   return min(height(step), height(step - plateStep * gain));
 }

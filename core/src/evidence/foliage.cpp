@@ -1,9 +1,9 @@
-#include "evidence/impostors.h"
+#include "evidence/foliage.h"
 
-#include "image/outline.h"
+#include "image/blobs.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "evidence/impostors.cpp"
+#define HWY_TARGET_INCLUDE "evidence/foliage.cpp"
 #include <hwy/foreach_target.h>
 
 #include "simd/vec-inl.h"
@@ -16,12 +16,8 @@ namespace {
 constexpr int kStirReach = 6;
 /// A distance in colour at which a sample is half novel.
 constexpr float kSameColour = 10;
-/// The shares of its samples, and of its outline, that must be new in an object.
+/// The share of its samples that must be new in an object.
 constexpr float kLeastNovelty = 0.4F;
-constexpr float kLeastNewOutline = 0.4F;
-/// The share of the picture above which no outline is asked for.
-constexpr float kLargestPatch = 0.02F;
-
 constexpr int kMostSamples = 48;
 
 /// The squared distance from a pixel of one picture to the nearest colour close by in another.
@@ -37,7 +33,6 @@ float nearestNearby(const Colour& from, int x, int y, const Colour& among) {
   return -maxOfLanes(-least);
 }
 
-/// Whether its colours are all in the plate close by, and the plate's are all still in the frame.
 bool onlyStirred(const Blob& blob, const Colour& frame, const PlateView& view, float tolerance) {
   const float alike = (squared(kSameColour) + view.noise.luma) * tolerance;
   const int step = blob.area / kMostSamples + 1;
@@ -57,28 +52,6 @@ bool onlyStirred(const Blob& blob, const Colour& frame, const PlateView& view, f
   return novel < kLeastNovelty * samples;
 }
 
-/// Whether its outline is an edge of the frame that the plate does not have.
-bool outlined(const Blob& blob, const Plane& estimate, const Colour& frame, const PlateView& view,
-              float tolerance) {
-  float height = 0;
-  float novel = 0;
-  float length = 0;
-  forOutline(blob, estimate, 0.5F, [&](int x, int y, Point out) {
-    const Step3 seen = stepAcross(frame, x, y, out);
-    const Step3 known = stepAcross(view.mean, x, y, out);
-    const float fresh = std::min(
-        heightOf(seen), heightOf({seen[0] - known[0], seen[1] - known[1], seen[2] - known[2]}));
-    height += fresh;
-    // A roof that the sun has left has changed, but within its old outline.
-    novel += rampOf(heightOf(known) / (heightOf(seen) + 4), 0.6F, 0.2F);
-    ++length;
-  });
-  const Rect& box = blob.box;
-  const float brightness = view.mean[0]((box.left + box.right) / 2, (box.top + box.bottom) / 2);
-  return novel >= kLeastNewOutline * length &&
-         height >= length * (4.0F + 0.05F * brightness) * std::sqrt(tolerance);
-}
-
 /// A spared subject is the same as the plate, which holds it for the time being.
 bool spared(const Blob& blob, const PlateView& view) {
   float share = 0;
@@ -88,13 +61,8 @@ bool spared(const Blob& blob, const PlateView& view) {
 
 void dismissKernel(const Colour& frame, const PlateView& view, const Rect& bounds, float tolerance,
                    Plane& estimate) {
-  // A subject this large may be out of focus or blurred by motion, and still be a subject.
-  const int largest = static_cast<int>(kLargestPatch * estimate.size().area());
   for (const Blob& blob : findBlobs(estimate, 0.5F, bounds)) {
-    if (spared(blob, view)) continue;
-    if ((blob.area > largest || outlined(blob, estimate, frame, view, tolerance)) &&
-        !onlyStirred(blob, frame, view, tolerance))
-      continue;
+    if (spared(blob, view) || !onlyStirred(blob, frame, view, tolerance)) continue;
     for (const Rect& run : blob.runs) estimate.fill(run, 0);
   }
 }
@@ -107,7 +75,7 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 
 HWY_EXPORT(dismissKernel);
-void dismissImpostors(const Colour& frame, const PlateView& view, const Rect& bounds,
+void dismissFoliage(const Colour& frame, const PlateView& view, const Rect& bounds,
                       float tolerance, Plane& estimate) {
   HWY_DYNAMIC_DISPATCH(dismissKernel)(frame, view, bounds, tolerance, estimate);
 }
