@@ -1,8 +1,6 @@
 #include "watch/web/server.h"
 
 #include <libsoup/soup.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #include <future>
 #include <thread>
@@ -16,7 +14,6 @@ namespace {
 
 /// A client that neither sends nor takes anything for so long is dropped.
 constexpr guint kIdleSeconds = 20;
-constexpr int kNiceness = 10;
 
 /// The page runs nothing and loads nothing but what comes from this server.
 constexpr const char* kContentPolicy =
@@ -121,8 +118,6 @@ class WebServer::Engine {
   }
 
   void run() {
-    // On Linux this holds for the calling thread alone.
-    setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, 0) + kNiceness);
     g_main_context_push_thread_default(context_.get());
     setUp();
     while (running_) g_main_context_iteration(context_.get(), TRUE);

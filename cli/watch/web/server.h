@@ -4,7 +4,7 @@
 
 namespace platematte::cli {
 
-/// The page's HTTP server. It has one thread of low priority, which never waits for a client.
+/// The page's HTTP server. It has one thread, which never waits for a client.
 class WebServer {
  public:
   /// More at once are closed as they come, so that clients cannot use up the open files.
