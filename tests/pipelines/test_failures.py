@@ -90,6 +90,8 @@ def test_input_that_is_no_video(clip, tmp_path):
         ("in.mp4", []),
         ("in.mp4", ["-movflags", "faststart"]),
         ("in.mp4", ["-movflags", "frag_keyframe+empty_moov", "-g", 10]),
+        ("in.mxf", ["-c:v", "mpeg2video"]),
+        ("in.flv", ["-c:v", "libx264"]),
     ],
 )
 def test_a_truncated_input(clip, tmp_path, name, options):

@@ -5,17 +5,22 @@ import re
 import select
 import socket
 import struct
+import sys
 
 import numpy as np
 import pytest
 from media import (
     AS_IT_IS,
     FRAMES,
+    PROGRAM,
+    SOURCE,
+    X265,
     cut,
     ffmpeg,
     frame_times,
     probe,
     read_frames,
+    run,
 )
 from test_inputs import beep_after_first_frame, with_sound
 
@@ -39,6 +44,26 @@ def counter(tmp_path_factory):
     path = tmp_path_factory.mktemp("counter") / "counter.y4m"
     ffmpeg("-f", "lavfi", "-i", COUNTER, "-pix_fmt", "yuv420p", path)
     return path
+
+
+@pytest.mark.parametrize(
+    "name, codec",
+    [
+        ("in.mp4", "libx264 -g 30 -x264-params open-gop=1:b-adapt=0:scenecut=0"),
+        ("in.mp4", "libx264 -g 30 -movflags frag_keyframe"),
+        ("in.mp4", "libx264 -g 60 -intra-refresh 1"),
+        ("in.mkv", f"{X265}:keyint=30 -output_ts_offset 3"),
+        ("in.mov", "mjpeg"),
+        ("in.avi", "mpeg4 -bf 2"),
+        ("in.ts", "libx264 -g 30"),
+        ("in.mpg", "mpeg2video -bf 2"),
+        ("in.webm", "libvpx -g 30 -deadline realtime"),
+    ],
+)
+def test_a_late_range_is_exact(counter, tmp_path, name, codec):
+    ffmpeg("-i", counter, "-c:v", *codec.split(), tmp_path / name)
+    cut(tmp_path / name, tmp_path / "out.mkv", *AS_IT_IS, "--frames", "371:375")
+    assert numbers_in(tmp_path / "out.mkv") == [371, 372, 373, 374]
 
 
 def test_a_late_range_decodes_nothing_early(counter, tmp_path):
@@ -143,6 +168,17 @@ def test_standard_input_and_output(clip, tmp_path, options, container):
     assert beep_after_first_frame(tmp_path / "out", 0) == pytest.approx(0.5, abs=0.01)
     assert f"{FRAMES} frames" in done.stderr
     assert "--plate" in cut("-", "-", input=b"", check=False).stderr
+
+
+def test_the_recipes_with_pipes_work(clip, tmp_path):
+    os.link(clip.phone, tmp_path / "take.mp4")
+    os.link(clip.plate, tmp_path / "empty.jpg")
+    page = (SOURCE / "docs/recipes.md").read_text()
+    here = {"cwd": tmp_path, "env": dict(os.environ, PATH=f"{PROGRAM.parent}:{os.environ['PATH']}")}
+    run("bash", "-o", "pipefail", "-c", re.search(r"ffmpeg .* \| .*", page)[0], **here)
+    assert read_frames(tmp_path / "out.png").shape == (FRAMES, 90, 160, 4)
+    printed = run(sys.executable, "-c", re.search(r"```python(.*?)```", page, re.S)[1], **here)
+    assert len(printed.stdout.splitlines()) == FRAMES
 
 
 def alpha_is_whole(bits, pixels):

@@ -3,11 +3,12 @@
 import os
 import re
 import resource
+import shutil
 import struct
 import zlib
 
 import pytest
-from media import BUILD, cut, run
+from media import BUILD, PROGRAM, cut, run
 
 
 def capped(megabytes):
@@ -66,6 +67,27 @@ def test_the_library_fails_cleanly_wherever_memory_runs_out(tmp_path):
     runs = [run(*command, input=frame * 4, **capped(megabytes)) for megabytes in range(16, 90)]
     assert {done.returncode for done in runs} == {0, 1}
     assert any("cannot start a thread" in done.stderr for done in runs)
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="needs a user whose threads are all ours")
+@pytest.mark.parametrize("name", ["out.mov", "out.webm"])
+def test_under_a_cap_on_threads_cut_says_so(clip, tmp_path, name):
+    stranger = {"user": 1_000_000 + os.getpid(), "cwd": tmp_path, "check": False}
+    tmp_path.chmod(0o777)
+    if run("test", "-x", PROGRAM, **stranger).returncode != 0:
+        pytest.skip("other users cannot reach the build")
+    shutil.copy(clip.phone, tmp_path)
+    shutil.copy(os.environ.get("GST_REGISTRY", os.devnull), tmp_path / "registry.bin")
+    # With more CPUs, oneTBB's workers start each other, and cannot report a failure.
+    cpus = ",".join(map(str, sorted(os.sched_getaffinity(0))[:2]))
+    command = ["taskset", "-c", cpus, PROGRAM, "cut", "phone.mp4", name, "--plate-at", 0]
+    environment = dict(os.environ, GST_REGISTRY="registry.bin", GST_REGISTRY_UPDATE="no")
+    for cap in range(1, 1000):
+        done = run("prlimit", f"--nproc={cap}", *command, env=environment, **stranger)
+        if done.returncode == 0:
+            break
+        assert done.returncode == 1 and "cannot start a thread" in done.stderr, cap
+    assert cap > 4 and (tmp_path / name).exists()
 
 
 def test_the_leak_tracer_finds_nothing_after_the_stress_and_fault_tests():

@@ -7,7 +7,7 @@ import struct
 import numpy as np
 import pytest
 from media import AS_IT_IS, HEIGHT, WIDTH, assert_cut_out, cut, ffmpeg, read_frames, run
-from PIL import Image, ImageCms
+from PIL import Image, ImageCms, ImageOps
 
 SRGB = ImageCms.createProfile("sRGB")
 
@@ -42,6 +42,20 @@ def read_exr(path, planes):
 @pytest.fixture
 def photo(clip):
     return Image.fromarray(clip.frames[-1, ..., :3])
+
+
+@pytest.mark.parametrize("kind", ["jpg", "png", "webp", "tiff"])
+def test_every_exif_orientation_is_applied(photo, tmp_path, kind):
+    wanted = {}
+    for number in range(1, 9):
+        small = photo.resize((64, 36))
+        small.getexif()[0x0112] = number
+        faithful = {"quality": 100, "subsampling": 0, "lossless": True}
+        small.save(tmp_path / f"{number}.{kind}", exif=small.getexif(), **faithful)
+        wanted[number] = ImageOps.exif_transpose(small)
+    for number, upright in wanted.items():
+        cut(tmp_path / f"{number}.{kind}", tmp_path / f"out{number}.png", *AS_IT_IS)
+        assert difference(Image.open(tmp_path / f"out{number}.png"), upright) < 3, number
 
 
 @pytest.mark.parametrize("name, bits", [("in.heic", 8), ("in.heic", 10), ("in.avif", 8)])
@@ -111,6 +125,15 @@ def test_a_folder_of_film_frames(clip, tmp_path, kind, layout):
     frames = read_frames(tmp_path / "out.mkv")
     assert len(frames) == 3
     assert_cut_out(frames[-1])
+
+
+@pytest.mark.parametrize("kind", ["png", "jpg", "tiff", "webp", "exr", "dpx"])
+def test_a_truncated_picture_is_refused(clip, tmp_path, kind):
+    source = tmp_path / f"in.{kind}"
+    ffmpeg("-i", clip.plate, source)
+    os.truncate(source, source.stat().st_size * 3 // 4)
+    done = cut(source, tmp_path / "out.png", "--plate", clip.plate, check=False)
+    assert done.returncode == 1 and "cut short" in done.stderr
 
 
 def test_each_picture_is_cut_by_itself_under_its_own_name(clip, photo, tmp_path):
