@@ -21,6 +21,9 @@ from training.scenes.scene import draw_scene
 BATCH = 8
 TURNING_RATE = 0.011
 ADAM_RATE = 0.006
+# A finish on harder scenes follows, with this share of the steps and of the rates.
+FINISH_STEPS = 1 / 7
+FINISH_RATE = 0.25
 # Drawing a scene costs more than learning from it, so each is used for a while, mirrored at random.
 FIRST_SCENES = 600
 KEPT_SCENES = 10_000
@@ -28,9 +31,9 @@ VALIDATION_SCENES = 320
 REPORT_STEPS = 1000
 
 
-def example(name: str) -> Array:
+def example(name: str, hard: bool = False) -> Array:
     """The features and then the label, as bytes, with the planes last."""
-    scene = draw_scene(name)
+    scene = draw_scene(name, hard)
     return as_bytes(np.concatenate([features(scene), scene.label[None]])).transpose(1, 2, 0)
 
 
@@ -42,15 +45,17 @@ def split(examples: Array) -> tuple[Tensor, Tensor]:
 class Scenes:
     """Each step draws one scene. A batch depends on the seed and the step alone."""
 
-    def __init__(self, seed: int) -> None:
-        self.seed = seed
+    def __init__(self, seed: int, hard: bool) -> None:
+        self.seed = f"{seed} hard" if hard else seed
+        self.hard = hard
         self.kept = np.empty((KEPT_SCENES, SIDE, SIDE, FEATURES + 1), np.int8)
         self.numbers = [-1] * KEPT_SCENES
 
     def scene(self, number: int) -> Array:
         place = number % KEPT_SCENES
         if self.numbers[place] != number:
-            self.kept[place], self.numbers[place] = example(f"{self.seed} {number}"), number
+            self.kept[place] = example(f"{self.seed} {number}", self.hard)
+            self.numbers[place] = number
         return self.kept[place]
 
     def batch(self, step: int) -> tuple[Tensor, Tensor]:
@@ -98,18 +103,23 @@ def train(steps: int, seed: int, checkpoint: Path) -> Network:
         network.load_state_dict(model)
         adam.load_state_dict(moments)
 
-    scenes = Scenes(seed)
+    usual, hard = Scenes(seed, False), Scenes(seed, True)
+    total = steps + round(steps * FINISH_STEPS)
     held_out = np.stack([example(f"validation {i}") for i in range(VALIDATION_SCENES)])
-    while done < steps:
-        inputs, label = scenes.batch(done)
+    while done < total:
+        if done < steps:
+            inputs, label = usual.batch(done)
+            share = min((done + 1) / 50, 1 - done / steps)
+        else:
+            inputs, label = hard.batch(done - steps)
+            share = FINISH_RATE * min((done - steps + 1) / 50, (total - done) / (total - steps))
         network.zero_grad()
         loss_of(network(inputs), label).backward()
-        share = min((done + 1) / 50, 1 - done / steps)
         adam.param_groups[0]["lr"] = ADAM_RATE * share
         adam.step()
         turner.step(TURNING_RATE * share)
         done += 1
-        if done % REPORT_STEPS == 0 or done == steps:
+        if done % REPORT_STEPS == 0 or done == total:
             state = (steps, seed), done, network.state_dict(), turner.velocities, adam.state_dict()
             torch.save(state, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").replace(checkpoint)

@@ -49,11 +49,11 @@ def test_the_shipped_weights_are_small():
 
 
 def test_a_run_that_is_stopped_and_resumed_gives_the_same_weights(tmp_path, monkeypatch):
-    whole = train.train(4, 7, tmp_path / "whole.pt")
+    whole = train.train(5, 7, tmp_path / "whole.pt")
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(train, "validate", lambda *_: (_ for _ in ()).throw(KeyboardInterrupt))
-        train.train(4, 7, tmp_path / "parts.pt")
-    resumed = train.train(4, 7, tmp_path / "parts.pt")
+        train.train(5, 7, tmp_path / "parts.pt")
+    resumed = train.train(5, 7, tmp_path / "parts.pt")
     weights.save(whole, tmp_path / "whole.bin")
     weights.save(resumed, tmp_path / "parts.bin")
     assert (tmp_path / "whole.bin").read_bytes() == (tmp_path / "parts.bin").read_bytes()
@@ -62,4 +62,4 @@ def test_a_run_that_is_stopped_and_resumed_gives_the_same_weights(tmp_path, monk
     loaded = weights.load(tmp_path / "whole.bin")
     assert torch.allclose(loaded(inputs), whole.eval()(inputs), atol=0.02)
     with pytest.raises(SystemExit, match="another seed"):
-        train.train(4, 8, tmp_path / "parts.pt")
+        train.train(5, 8, tmp_path / "parts.pt")

@@ -32,7 +32,10 @@ def panel(dice: Dice) -> Array:
 
 
 def still_scene(dice: Dice) -> tuple[Array, Array]:
-    if dice.chance(0.33):
+    if dice.hard and dice.chance(0.2):
+        paint = materials.colour(dice)
+        picture = materials.surface(dice, paint * (dice.uniform(150, 235) / paint.max()), 0.1)
+    elif dice.chance(0.33):
         picture = materials.clutter(dice)
     else:
         picture = materials.surface(dice, materials.colour(dice) * 0.7 + dice.uniform(20, 120), 0.3)

@@ -29,6 +29,8 @@ def noise_bank() -> Array:
 class Dice(random.Random):
     """All the randomness of one scene, so that its number alone decides it."""
 
+    hard = False  # Whether to draw more of the clothes and shadows that are most alike.
+
     def chance(self, probability: float) -> bool:
         return self.random() < probability
 

@@ -32,6 +32,11 @@ def shadow_colour(dice: Dice, sunny: bool, backdrop: Array) -> Array:
         return dice.uniform(0.12, 0.65) * planes([1 - blue, 1, 1 + 1.3 * blue]) * dice.tint(0.025)
     walls = np.maximum(backdrop.mean((1, 2), keepdims=True), 8)
     depth = dice.spread(0.08, 0.65)
+    if dice.hard and dice.chance(0.5):
+        # Between painted walls, and through a webcam's tone curve, a shadow is far more saturated.
+        walls, depth = np.maximum(blur(backdrop, 12), 8), dice.uniform(0.2, 0.55)
+        saturated = (walls / walls.max(0)) ** (depth * dice.uniform(0.8, 2.6))
+        return (1 - depth * 0.8) * saturated * dice.tint(0.03)
     bounced = (walls / walls.mean()) ** (depth * dice.uniform(0, 1.2))
     return (1 - depth) * bounced * dice.tint(depth * dice.spread(0.02, 0.16))
 
@@ -63,7 +68,7 @@ def cast_shadow(dice: Dice, subjects: list[Subject], sunny: bool) -> Array:
             shade = np.maximum(shade, footprint(dice, subject))
     if dice.chance(0.3):
         shade = displace(shade, dice.field(20) * 2, dice.field(20) * 2)
-    if sunny:
+    if sunny or (dice.hard and dice.chance(0.35)):
         return blur(shade, dice.spread(0.4, 2))
     return mix(blur(shade, dice.spread(1.2, 7)), blur(shade, dice.spread(4, 16)), dice.random())
 
@@ -108,7 +113,7 @@ def reflect(dice: Dice, subject: Subject, gloss: float, overlay: Overlay) -> Non
 
 def draw_overlay(dice: Dice, subjects: list[Subject], backdrop: Array) -> tuple[Overlay, Array]:
     """Returns the subjects with their light, and the gain of the scene's own fixed shadows."""
-    sunny = dice.chance(0.42)
+    sunny = dice.chance(0.35 if dice.hard else 0.42)
     umbra = shadow_colour(dice, sunny, backdrop)
     shade = cast_shadow(dice, subjects, sunny) if dice.chance(0.8) else np.zeros_like(ROWS)
     if dice.chance(0.27):

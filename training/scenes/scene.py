@@ -54,9 +54,10 @@ def first_plate(dice: Dice, backdrop: Backdrop) -> Array:
     return np.mean([backdrop.look() for _ in range(count)], 0)
 
 
-def draw_scene(name: str) -> Scene:
+def draw_scene(name: str, hard: bool = False) -> Scene:
     """The same name always gives the same scene."""
     dice = Dice(name)
+    dice.hard = hard
     backdrop, camera = draw_backdrop(dice), Camera(dice)
     now = backdrop.look()
     subjects = draw_subjects(dice, now)

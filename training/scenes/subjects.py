@@ -6,7 +6,9 @@ import cv2
 import numpy as np
 
 from training.scenes import materials
-from training.scenes.canvas import SIDE, Array, Dice, blur, displace, each_plane, mix, shift
+from training.scenes.canvas import (
+    SIDE, Array, Dice, blur, displace, each_plane, mix, planes, shift,
+)
 from training.scenes.shapes import any_shape
 
 
@@ -22,6 +24,10 @@ class Subject:
 
 def base_colour(dice: Dice, backdrop: Array, mask: Array) -> Array:
     """What is easy teaches little, so many parts look like the backdrop or like its shadow."""
+    if dice.hard and dice.chance(0.22):
+        # Denim and navy are darker and bluer than most backdrops, as a shadow in the sun is.
+        blue = dice.uniform(0.2, 0.6)
+        return planes([1 - blue, 1, 1 + blue * dice.uniform(0.8, 1.6)]) * dice.uniform(30, 130)
     if dice.chance(0.66):
         return materials.colour(dice)
     behind = (backdrop * mask).sum((1, 2), keepdims=True) / mask.sum()

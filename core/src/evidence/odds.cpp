@@ -24,6 +24,11 @@ constexpr float kShadowCost = 2;
 constexpr float kLowestOdds = -1.5F;
 constexpr float kShadowOdds = -0.2F;
 constexpr float kHighestOdds = 6;
+/// Odds that would be this high, were they not limited, are of a colour that no light could give
+/// the plate. It gains the last, which outweighs the learned agent's surest denial.
+constexpr float kUnlike = 40;
+constexpr float kUtterlyUnlike = 120;
+constexpr float kPlainOdds = 8;
 /// What it is worth that the plate's texture is hidden, and that it shows.
 constexpr float kChangedTexture = 3;
 constexpr float kChangedOdds = 1.2F;
@@ -82,13 +87,17 @@ Plane judgePixelsKernel(const Colour& frame, const PlateView& view, const Region
     const Variance variance = varianceAt(view, at);
     const Vec luma = variance.luma * tolerance;
     const Vec chroma = variance.chroma * tolerance;
-    const Vec asPlate = (squaredMiss(colour.y, envelope.low.y, envelope.high.y) * roughInverse(luma) +
-                         chromaMiss(colour, envelope, 1.0F) * roughInverse(chroma)) * 0.5F;
+    const Vec asPlate =
+        (squaredMiss(colour.y, envelope.low.y, envelope.high.y) * roughInverse(luma) +
+         chromaMiss(colour, envelope, 1.0F) * roughInverse(chroma)) *
+        0.5F;
 
     const Vec gain = max(shadowGain(colour.y, plate.y), kDeepestShadow);
     const Vec asShadow =
-        (squaredMiss(colour.y, envelope.low.y * kDeepestShadow, envelope.high.y) * roughInverse(luma) +
-         chromaMiss(colour, envelope, gain) * roughInverse(chroma + shadowTint(plate, gain))) * 0.5F +
+        (squaredMiss(colour.y, envelope.low.y * kDeepestShadow, envelope.high.y) *
+             roughInverse(luma) +
+         chromaMiss(colour, envelope, gain) * roughInverse(chroma + shadowTint(plate, gain))) *
+            0.5F +
         (1.0F - gain) + kShadowCost;
 
     const Vec kept = keptTexture(frame[0], view.mean[0], at, gain, luma * 16.0F);
@@ -97,7 +106,10 @@ Plane judgePixelsKernel(const Colour& frame, const PlateView& view, const Region
     const Vec againstShadow = max(asShadow + changed * kChangedTexture - kSubjectCost, kShadowOdds);
     Vec odds = clamp(min(againstPlate, againstShadow), kLowestOdds, kHighestOdds);
     // Texture that shows through does not count against a plainly new colour: that is a veil.
-    odds = min(odds + changed * kChangedOdds - max(kept, 0.0F) * kKeptTexture * ramp(odds, kHighestOdds, 0), kHighestOdds);
+    odds = min(odds + changed * kChangedOdds -
+                   max(kept, 0.0F) * kKeptTexture * ramp(odds, kHighestOdds, 0),
+               kHighestOdds);
+    odds += ramp(min(againstPlate, againstShadow), kUnlike, kUtterlyUnlike) * kPlainOdds;
     if (view.spared) {
       // The plate holds the subject here: it is there while the frame still looks like that.
       odds = mix(odds, select(asPlate < kSubjectCost, kHighestOdds, -1.0F),
@@ -117,7 +129,8 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 
 HWY_EXPORT(judgePixelsKernel);
-Plane judgePixels(const Colour& frame, const PlateView& view, const Region& region, float tolerance) {
+Plane judgePixels(const Colour& frame, const PlateView& view, const Region& region,
+                  float tolerance) {
   return HWY_DYNAMIC_DISPATCH(judgePixelsKernel)(frame, view, region, tolerance);
 }
 

@@ -75,7 +75,7 @@ void convolveRow(const Packed& layer, const Window& window, Offset step, int wid
   const Offset outputs = layer.outputs;
   for (int group = 0; group < outputs; group += kGroup) {
     for (int x = 0; x < width; x += kPixels) {
-      Sum sums[kPixels * kVectors];  // NOLINT(modernize-avoid-c-arrays): ARM needs it plain.
+      std::array<Sum, kPixelsAtOnce> sums;
 #pragma GCC unroll 8
       for (Sum& sum : sums) sum = {hn::Zero(wide), hn::Zero(wide)};
       const std::int16_t* weights = &layer.weights[2 * group * window.runs * window.pairs];
