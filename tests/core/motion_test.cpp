@@ -139,8 +139,7 @@ TEST(Window, AHoleInOneFrameIsClosedByItsNeighbours) {
     for (int y = Holed::kHole.top; y < Holed::kHole.bottom; ++y) {
       for (int x = Holed::kHole.left; x < Holed::kHole.right; ++x) plate.at(x, y) = holed.at(x, y);
     }
-    const Options options{
-                          .window = window,
+    const Options options{.window = window,
                           .agents = {false, false, true, {{std::make_shared<Holed>()}}},
                           .upkeep = false};
     Footage footage{.picture = picture, .frames = 6, .plate = plate, .options = options};
@@ -176,7 +175,8 @@ TEST(Window, AMovingSoftEdgeChattersLessThanInSingleFrames) {
         matte({.picture = picture, .options = {.window = window}, .noise = 4});
     double total = 0;
     for (int y = 0; y < kHeight; ++y) {
-      for (int x = 3; x < kWidth; ++x) total += squared(shots[7].alpha(x, y) - shots[6].alpha(x - 3, y));
+      for (int x = 3; x < kWidth; ++x)
+        total += squared(shots[7].alpha(x, y) - shots[6].alpha(x - 3, y));
     }
     return std::sqrt(total);
   };

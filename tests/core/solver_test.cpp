@@ -272,7 +272,9 @@ std::vector<std::shared_ptr<const FrameState>> solveInTurn(
     const std::shared_ptr<const Problem> problem = example->problem(agents.size());
     std::vector<std::unique_ptr<AgentCache>> caches(agents.size());
     for (std::size_t i = 0; i < agents.size(); ++i) caches[i] = agents[i].agent->prepare(*problem);
-    if (auto left = consensus.push(problem, std::make_shared<Motion>(noMotion(*problem)), std::move(caches))) solved.push_back(std::move(left));
+    if (auto left = consensus.push(problem, std::make_shared<Motion>(noMotion(*problem)),
+                                   std::move(caches)))
+      solved.push_back(std::move(left));
   }
   while (solved.size() < frames.size()) solved.push_back(consensus.drainOne());
   return solved;

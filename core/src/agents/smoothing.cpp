@@ -49,7 +49,10 @@ Plane pullFromLater(const AgentStep& later, const Plane& dual, const Region& reg
   for (const Rect& run : region.runs()) pull.fill(run, 0);
   for (const Rect& run : later.problem.active.runs()) {
     later.motion.forEachBlock(run, [&](const Rect& block, const Motion::Vector& vector) {
-      Shifted(vector, dual.stride()).scatter(block, [&](Offset at) { return load(dual, at) * load(later.motion.confidence, at); }, pull);
+      Shifted(vector, dual.stride())
+          .scatter(
+              block, [&](Offset at) { return load(dual, at) * load(later.motion.confidence, at); },
+              pull);
     });
   }
   return pull;
@@ -161,7 +164,10 @@ class SmoothingAgent : public SolverAgent {
   void apply(std::span<const AgentStep> window, const Plane& boundary) const override {
     const auto updateMattes = [&] {
       for (std::size_t i = 0; i < window.size(); ++i) {
-        const Plane pull = i + 1 < window.size() ? HWY_DYNAMIC_DISPATCH(pullFromLater)(window[i + 1], dualOf(window[i + 1])[2], window[i].problem.active) : Plane();
+        const Plane pull = i + 1 < window.size() ? HWY_DYNAMIC_DISPATCH(pullFromLater)(
+                                                       window[i + 1], dualOf(window[i + 1])[2],
+                                                       window[i].problem.active)
+                                                 : Plane();
         HWY_DYNAMIC_DISPATCH(updateMatte)(window[i], dualOf(window[i]), pull);
       }
     };

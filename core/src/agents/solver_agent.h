@@ -22,7 +22,7 @@ inline constexpr float kWildestMatte = 1e3F;
 struct AgentInput {
   const Observation& now;
   const Observation& previous;  ///< Empty if the frame follows on from none.
-  const Plane& ignored;  ///< 1 where nothing may be subject, or absent.
+  const Plane& ignored;         ///< 1 where nothing may be subject, or absent.
   const Tuning& tuning;
   double sensitivity = 0.5;
   int factor = 1;  ///< Full-size pixels to a working pixel.
@@ -66,9 +66,9 @@ class AgentCache {
 struct AgentStep {
   const Problem& problem;
   const std::optional<Proposal>& proposal;  ///< This agent's own.
-  const Motion& motion;  ///< Since the frame before.
-  const Plane& input;           ///< z: the matte plus this agent's tension.
-  Plane& output;                ///< Comes holding the agent's last answer, as a start.
+  const Motion& motion;                     ///< Since the frame before.
+  const Plane& input;                       ///< z: the matte plus this agent's tension.
+  Plane& output;                            ///< Comes holding the agent's last answer, as a start.
   AgentCache* cache;
 };
 

@@ -10,7 +10,8 @@ Consensus::Consensus(std::vector<Participant> agents, int window)
   for (Participant& one : agents_) one.weight /= total;
 }
 
-std::shared_ptr<const FrameState> Consensus::push(std::shared_ptr<const Problem> problem, std::shared_ptr<const Motion> motion,
+std::shared_ptr<const FrameState> Consensus::push(std::shared_ptr<const Problem> problem,
+                                                  std::shared_ptr<const Motion> motion,
                                                   std::vector<std::unique_ptr<AgentCache>> caches) {
   auto frame = std::make_shared<FrameState>(FrameState{std::move(problem), std::move(motion)});
   const FrameState* previous = newest();

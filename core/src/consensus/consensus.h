@@ -13,9 +13,10 @@ class Consensus {
   /// Agents without weight come last.
   Consensus(std::vector<Participant> agents, int window);
 
-  /// Takes in a frame, with its motion and what each agent has prepared, and iterates. Returns the frame
-  /// that leaves, if the window is full.
-  std::shared_ptr<const FrameState> push(std::shared_ptr<const Problem> problem, std::shared_ptr<const Motion> motion,
+  /// Takes in a frame, with its motion and what each agent has prepared, and iterates. Returns the
+  /// frame that leaves, if the window is full.
+  std::shared_ptr<const FrameState> push(std::shared_ptr<const Problem> problem,
+                                         std::shared_ptr<const Motion> motion,
                                          std::vector<std::unique_ptr<AgentCache>> caches);
 
   /// The matte of the frame that was pushed last, as far as it has got. Absent if it is empty.

@@ -20,8 +20,7 @@ struct AgentState {
 struct FrameState {
   [[nodiscard]] AgentStep stepOf(std::size_t agent) {
     AgentState& own = agents[agent];
-    return {*problem,       problem->proposals[agent], *motion, own.input, own.output,
-            own.cache.get()};
+    return {*problem, problem->proposals[agent], *motion, own.input, own.output, own.cache.get()};
   }
 
   [[nodiscard]] bool startsFrom(const FrameState* previous) const {

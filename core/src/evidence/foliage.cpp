@@ -75,8 +75,8 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 
 HWY_EXPORT(dismissKernel);
-void dismissFoliage(const Colour& frame, const PlateView& view, const Rect& bounds,
-                      float tolerance, Plane& estimate) {
+void dismissFoliage(const Colour& frame, const PlateView& view, const Rect& bounds, float tolerance,
+                    Plane& estimate) {
   HWY_DYNAMIC_DISPATCH(dismissKernel)(frame, view, bounds, tolerance, estimate);
 }
 

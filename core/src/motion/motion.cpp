@@ -46,11 +46,15 @@ class Matcher {
     const Rect source = block_.moved(by.x, by.y);
     if (source.within(before_.luma.rect()) != source) return false;
     const Offset shift = by.y * now_.luma.stride() + by.x;
-    const float cost = sumOver(block_, now_.luma, [&](Offset at) {
-      const Vec change = load(now_.luma, at) - load(before_.luma, at + shift);
-      const Vec plateChange = load(now_.plate, at) - load(before_.plate, at + shift);
-      return min(min(abs(change), abs(change - plateChange)), kWorstMatch);
-    }) + kStraying * static_cast<float>(std::abs(by.x - expected.x) + std::abs(by.y - expected.y)) / 4;
+    const float cost =
+        sumOver(block_, now_.luma,
+                [&](Offset at) {
+                  const Vec change = load(now_.luma, at) - load(before_.luma, at + shift);
+                  const Vec plateChange = load(now_.plate, at) - load(before_.plate, at + shift);
+                  return min(min(abs(change), abs(change - plateChange)), kWorstMatch);
+                }) +
+        kStraying * static_cast<float>(std::abs(by.x - expected.x) + std::abs(by.y - expected.y)) /
+            4;
     if (!(cost < cost_)) return false;
     cost_ = cost;
     best = by;
@@ -167,7 +171,9 @@ void findVectors(const Observation& now, const Observation& previous, const Regi
       matcher.consider({});
       const float still = matcher.cost();
       matcher.consider(beside);
-      const Rect nearest = Rect{place.x - 2, place.y - 2, place.x + 3, place.y + 3}.cells(kCoarse).within(coarse.rect());
+      const Rect nearest =
+          Rect{place.x - 2, place.y - 2, place.x + 3, place.y + 3}.cells(kCoarse).within(
+              coarse.rect());
       for (int y = nearest.top; y < nearest.bottom; ++y) {
         for (int x = nearest.left; x < nearest.right; ++x) matcher.consider(coarse(x, y));
       }

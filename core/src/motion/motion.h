@@ -11,8 +11,8 @@ struct Motion {
   static constexpr Size kBlock{Region::kTile, 8};
 
   struct Vector {
-    float x = 0;  ///< The block was this far to the right in the frame before,
-    float y = 0;  ///< and this far down. It was wholly in the picture.
+    float x = 0;        ///< The block was this far to the right in the frame before,
+    float y = 0;        ///< and this far down. It was wholly in the picture.
     float subject = 0;  ///< The share of the block that is subject, and is explained by this.
   };
 
@@ -35,8 +35,8 @@ struct Motion {
 };
 
 enum class MotionModel {
-  none,     ///< Every pixel is taken to be as it was.
-  still,    ///< Nothing moves, but a pixel may change.
+  none,      ///< Every pixel is taken to be as it was.
+  still,     ///< Nothing moves, but a pixel may change.
   followed,  ///< Blocks move.
 };
 

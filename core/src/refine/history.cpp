@@ -17,7 +17,8 @@ constexpr float stepsOf(int plane) { return plane == 0 ? 16384 : 64; }
 void pack(const Plane& from, Point corner, int side, int plane, std::uint16_t* to) {
   for (int y = 0; y < side; ++y, to += side) {
     for (int x = 0; x < side; x += kLanes) {
-      const Vec steps = load(from.row(corner.y + y) + corner.x + std::min(x, side - kLanes)) * stepsOf(plane);
+      const Vec steps =
+          load(from.row(corner.y + y) + corner.x + std::min(x, side - kLanes)) * stepsOf(plane);
       storeSamples<std::uint16_t>(reinterpret_cast<std::uint8_t*>(to + std::min(x, side - kLanes)),
                                   clamp(steps + kMiddle, 0.0F, 65535.0F));
     }
@@ -28,7 +29,8 @@ void pack(const Plane& from, Point corner, int side, int plane, std::uint16_t* t
 void unpack(const std::uint16_t* from, int side, int plane, const Rect& part, Plane& to) {
   for (int y = part.top; y < part.bottom; ++y, from += side) {
     for (int x = 0; x < part.width(); x += kLanes) {
-      const Vec steps = loadSamples<std::uint16_t, 1>(reinterpret_cast<const std::uint8_t*>(from + x));
+      const Vec steps =
+          loadSamples<std::uint16_t, 1>(reinterpret_cast<const std::uint8_t*>(from + x));
       store(to.row(y) + part.left + x, (steps - kMiddle) * (1 / stepsOf(plane)));
     }
   }
@@ -65,7 +67,8 @@ Layers History::recall(const Rect& rect, PlanePool& pool) const {
         unknown.push_back(part);
         continue;
       }
-      if (!layers.known) layers = {makePlanes<Layers::kPlanes>(pool, rect.size()), Plane(pool, rect.size())};
+      if (!layers.known)
+        layers = {makePlanes<Layers::kPlanes>(pool, rect.size()), Plane(pool, rect.size())};
       const std::uint16_t* first =
           &tiles_(x, y).samples[(shared.top - whole.top) * side_ + shared.left - whole.left];
       for (int i = 0; i < Layers::kPlanes; ++i)

@@ -19,7 +19,7 @@ struct FullFrame {
   PlanePool& pool;
   /// Reads a part of the plate as it would look in this frame. Its width is a multiple of kGroup.
   std::function<Colour(const Rect&)> plate;
-  Noise noise;  ///< At the working size.
+  Noise noise;           ///< At the working size.
   const Motion* motion;  ///< Likewise. Null if there is no subject.
 };
 

@@ -45,7 +45,11 @@ Noise measureNoise(const FullFrame& frame, const Priors& priors) {
 class UnmixingRefiner : public TiledRefiner {
  public:
   UnmixingRefiner(Size frame, int window, const UnmixingEffort& effort)
-      : TiledRefiner(frame, effort.tile, effort.halo), effort_(effort), window_(window), history_(tiles(), effort.tile), last_(history_) {}
+      : TiledRefiner(frame, effort.tile, effort.halo),
+        effort_(effort),
+        window_(window),
+        history_(tiles(), effort.tile),
+        last_(history_) {}
 
   [[nodiscard]] Priors survey(const CoarseMatte& coarse, int surround) const override {
     return measurePriors(coarse, surround);
@@ -65,11 +69,17 @@ class UnmixingRefiner : public TiledRefiner {
     tile.backdrop = frame.plate(rect);
     Plane alpha = unmix(tile, noise_, effort_);
     const double factor = frame.scale.factor;
-    const Position middle{(rect.left + rect.right) / (2 * factor), (rect.top + rect.bottom) / (2 * factor)};
+    const Position middle{(rect.left + rect.right) / (2 * factor),
+                          (rect.top + rect.bottom) / (2 * factor)};
     const Motion::Vector moved = window_ > 1 ? frame.motion->near(middle) : Motion::Vector{};
-    const float memory = 1 - 1 / (static_cast<float>(std::clamp(window_, 2, kLongestMemory)) + 0.5F);
-    carryOver({last_, rect, {moved.x * factor, moved.y * factor}, window_ > 1, memory}, noise_, tile, alpha);
-    history_.keep(place, {&alpha, &tile.foreground[0], &tile.foreground[1], &tile.foreground[2], &tile.backdrop[0], &tile.backdrop[1], &tile.backdrop[2]}, {effort_.halo, effort_.halo});
+    const float memory =
+        1 - 1 / (static_cast<float>(std::clamp(window_, 2, kLongestMemory)) + 0.5F);
+    carryOver({last_, rect, {moved.x * factor, moved.y * factor}, window_ > 1, memory}, noise_,
+              tile, alpha);
+    history_.keep(place,
+                  {&alpha, &tile.foreground[0], &tile.foreground[1], &tile.foreground[2],
+                   &tile.backdrop[0], &tile.backdrop[1], &tile.backdrop[2]},
+                  {effort_.halo, effort_.halo});
     snapAlpha(alpha);
     return alpha;
   }

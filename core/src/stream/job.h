@@ -46,8 +46,8 @@ struct Job {
 
   std::vector<AgentResult> agents;         ///< propose and prepare
   std::shared_ptr<const Problem> problem;  ///< chooseTiles
-  std::shared_ptr<const Motion> motion;  ///< followMotion. Null if there is no subject.
-  NodeResult motionResult;  ///< followMotion
+  std::shared_ptr<const Motion> motion;    ///< followMotion. Null if there is no subject.
+  NodeResult motionResult;                 ///< followMotion
 
   Plane draft;    ///< solve: the matte after its first iterations, for the plate to learn from.
   Plane matte;    ///< solve: the consensus. Both are absent if there is no subject.

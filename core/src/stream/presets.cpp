@@ -6,10 +6,13 @@
 namespace platematte {
 namespace {
 
-std::unique_ptr<Refiner> unmixOnce(Size frame, int window) { return makeUnmixingRefiner(frame, window, {}); }
+std::unique_ptr<Refiner> unmixOnce(Size frame, int window) {
+  return makeUnmixingRefiner(frame, window, {});
+}
 
 std::unique_ptr<Refiner> unmixThoroughly(Size frame, int window) {
-  return makeUnmixingRefiner(frame, window, {.rounds = 5, .laplacianSteps = 12, .tile = 56, .halo = 4});
+  return makeUnmixingRefiner(frame, window,
+                             {.rounds = 5, .laplacianSteps = 12, .tile = 56, .halo = 4});
 }
 
 /// Against 1 for each of the other agents.
@@ -33,10 +36,12 @@ constexpr Tuning kAsPublished{.lambda1 = 10,
 
 /// In the order of Preset's enumerators.
 constexpr std::array<Parts, 4> kPresets{{
-    {1, 80'000, true, true, true, MotionModel::still, weighEvidence, makeGuidedFilterRefiner, kFast},
+    {1, 80'000, true, true, true, MotionModel::still, weighEvidence, makeGuidedFilterRefiner,
+     kFast},
     {2, 140'000, true, true, true, MotionModel::followed, weighEvidence, unmixOnce, {}},
     {4, 140'000, true, true, true, MotionModel::followed, weighEvidence, unmixThoroughly, kBest},
-    {1, kMaxPaperPixels, false, false, false, MotionModel::none, weighAsPublished, makePublishedRefiner, kAsPublished},
+    {1, kMaxPaperPixels, false, false, false, MotionModel::none, weighAsPublished,
+     makePublishedRefiner, kAsPublished},
 }};
 
 }  // namespace

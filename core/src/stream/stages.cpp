@@ -144,7 +144,9 @@ void Stages::followMotion(Job& job) const {
   if (!job.isLive() || job.problem->active.empty()) return;
   timed({"motion", -1, job.summary.tag}, job.motionResult.seconds, job.motionResult.failure, [&] {
     const Problem& problem = *job.problem;
-    job.motion = std::make_shared<Motion>(estimateMotion(problem.now, problem.previous, problem.active, problem.estimate, job.settings->parts.motion));
+    job.motion =
+        std::make_shared<Motion>(estimateMotion(problem.now, problem.previous, problem.active,
+                                                problem.estimate, job.settings->parts.motion));
   });
 }
 
@@ -232,7 +234,8 @@ void Stages::refine(Job& job) {
     const auto readPlate = [&](const Rect& rect) {
       return repair.full->read(rect, repair, scale_);
     };
-    const FullFrame frame{job.input, job.output, scale_, pool_, readPlate, repair.noise, job.motion.get()};
+    const FullFrame frame{job.input, job.output,   scale_,          pool_,
+                          readPlate, repair.noise, job.motion.get()};
     const Priors priors = std::move(job.priors);
     const Backdrop backdrop = options.view == View::cutout ? options.backdrop : Backdrop::flat;
     finish(job, frame, refiner_->refine(frame, priors, backdrop));
