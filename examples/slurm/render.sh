@@ -56,10 +56,10 @@ mapfile -t written < <(probe -select_streams a -show_entries stream=codec_name "
 while IFS=, read -r index codec _; do
   [[ -n $index && $codec != unknown && -n ${written[kept]:-} ]] || continue
   [[ $codec = "${written[kept]}" ]] && codec=copy || codec=${written[kept]}
-  sound+=(-map "1:$index" "-c:a:$kept" "$codec")
+  sound+=(-map "1:$index" "-c:a:$kept" "$codec" "-map_metadata:s:a:$kept" "2:s:a:$kept")
   kept=$((kept + 1))
 done < <(probe -select_streams a -show_entries stream=index,codec_name "file:$input" | sort -nu)
-# The first range has the timecode and the creation time.
+# The first range has the timecode, the creation time and the languages.
 ffmpeg -nostdin -v error -f concat -i "$work/list" -i "file:$input" -i "file:$work/0.$extension" \
   -map 0:v -c:v copy "${sound[@]}" -map_metadata:g 2:g -map_metadata:s:v 2:s:v -map_chapters -1 \
   "$work/joined.$extension"
