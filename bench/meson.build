@@ -13,3 +13,6 @@ if google_benchmark.found()
   )
   benchmark('library', benchmarks, timeout: 1200)
 endif
+
+soak = executable('soak', 'soak.cpp', dependencies: [platematte_dep, scene_dep])
+benchmark('soak', soak, timeout: 1800)

@@ -1,5 +1,5 @@
 scene_dep = declare_dependency(
-  link_with: static_library('scene', 'drawing.cpp', include_directories: public_headers),
+  link_with: static_library('scene', 'drawing.cpp', 'security_camera.cpp', include_directories: public_headers),
   include_directories: '.',
 )
 draw_scene = executable('draw-scene', 'draw_scene.cpp', dependencies: [scene_dep, media_dep])

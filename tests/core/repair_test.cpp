@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "support/footage.h"
+#include "support/statistics.h"
 
 namespace platematte::test {
 namespace {
@@ -43,6 +44,25 @@ TEST(Geometry, ShakeRotationAndZoomAreFollowed) {
     return room.moved(4 * wobble(t, 1), 4 * wobble(t, 2), wobble(t, 3), 1 + 0.015F * wobble(t, 4));
   };
   EXPECT_GT(worstIou(shaking, asItIs), 0.95);
+}
+
+TEST(Geometry, ParallaxIsCorrectedLocally) {
+  const Drawing bent = room().warped(kWidth, kHeight, [](scene::Spot at) {
+    return scene::Spot{at.x - 4 - 2 * std::sin(at.x / 35), at.y - 1.5F * std::cos(at.x / 45)};
+  });
+  const Shot shot = matte({.picture = [&](int) { return Drawing(bent); },
+                           .options = {.view = View::plate, .upkeep = false}})[7];
+  const Drawing shifted = room().moved(4, 0);
+  double error = 0;
+  double uncorrected = 0;
+  for (int y = 8; y < kHeight - 8; ++y) {
+    for (int x = 16; x < kWidth - 16; ++x) {
+      const float green = bent.at(x, y).colour[1];
+      error += squared(static_cast<float>(byteAt(shot.output, x, y, 1)) - green);
+      uncorrected += squared(shifted.at(x, y).colour[1] - green);
+    }
+  }
+  EXPECT_LT(error / uncorrected, 0.45);
 }
 
 TEST(Geometry, ABorderThatThePlateDoesNotCoverIsNotForeground) {

@@ -46,7 +46,9 @@ TEST_P(Stage, EachAgreesWithThePlainReference) {
   for (int frame = 0; frame < footage.frames; ++frame) {
     const Job& want = *plain.jobs[frame];
     const Job& got = *vectorised.jobs[frame];
-    EXPECT_LT(got.repair->map.distance(want.repair->map, (*got.frame)[0].size()), 2e-3);
+    EXPECT_LT(got.repair->correction.placement.map.distance(want.repair->correction.placement.map,
+                                                            (*got.frame)[0].size()),
+              2e-3);
     for (int c = 0; c < 3; ++c)
       EXPECT_LT(meanDifference(got.repair->mean[c], want.repair->mean[c]), 0.02);
     for (int i = 0; i < 2; ++i)

@@ -142,6 +142,55 @@ TEST(Upkeep, ADarkGhostWithItsShadowHealsOnABareWall) {
   EXPECT_LT(shots[29].cover(), 0.002);
 }
 
+TEST(Upkeep, ColouredLightOnTheWallIsTakenInButNotThePersonItTouches) {
+  const auto lamp = [](const Rgb& colour, int x, int y) {
+    const float glow = x > 125 && x < 200 && y > 30 && y < 110 ? 0.35F : 0;
+    return Rgb{colour[0] * (1 + glow), colour[1] * (1 - glow), colour[2] * (1 + glow)};
+  };
+  const Drawing picture = person().over(room().lit(lamp));
+  const Shot shot =
+      matte({.picture = [&](int) { return Drawing(picture); }, .frames = 40, .rate = 5}).back();
+  EXPECT_LT(shot.meanAlpha({165, 30, 200, 110}), 0.01);
+  EXPECT_GT(shot.iou(person()), 0.93);
+}
+
+TEST(NoPlate, CarsOfTheFirstFrameLeaveNoGhostsOnABusyRoad) {
+  // A car passes every place twice a second.
+  const auto cars = [](int frame) {
+    Drawing drawing(kWidth, kHeight);
+    for (int car = 0; car < 12; ++car) {
+      const int left = 150 + 10 * frame - 120 * car;
+      const auto shade = static_cast<float>(car * 70 % 200);
+      drawing.fill({left, 125, left + 30, 145}, {240 - shade, 30, 40 + shade});
+    }
+    return drawing;
+  };
+  const std::vector<Shot> shots = matte({.picture = [&](int t) { return cars(t).over(room()); },
+                                         .frames = 70,
+                                         .plate = std::nullopt});
+  for (int frame = 55; frame < 70; ++frame) EXPECT_GT(shots[frame].iou(cars(frame)), 0.9) << frame;
+}
+
+TEST(NoPlate, ColoursOutOfGamutAreNoSubject) {
+  Picture bars({PixelFormat::i420, kWidth, kHeight});
+  const MutableImage image = bars.mutableImage();
+  for (int plane = 0; plane < 3; ++plane) {
+    const int step = plane == 0 ? 1 : 2;
+    for (int y = 0; y < kHeight / step; ++y) {
+      for (int x = 0; x < kWidth / step; ++x)
+        image.planes[plane][y * image.strides[plane] + x] =
+            (x * step / 30 * (70 + 40 * plane)) % 256;
+    }
+  }
+  Shot shot{bars, Picture({PixelFormat::rgba, kWidth, kHeight}), {}};
+  Stream stream(image.format, shot.output.image().format, {.window = 1});
+  for (int frame = 0; frame < 30; ++frame) {
+    ASSERT_TRUE(stream.feed({bars.image(), shot.output.mutableImage(), frame / 2.0}));
+    ASSERT_TRUE(stream.fetch(Wait::yes));
+    EXPECT_EQ(shot.cover(), 0) << frame;
+  }
+}
+
 TEST(WrongPlate, ItIsRejectedOnceWithinASecondAndRelearned) {
   for (const bool upkeep : {true, false}) {
     const auto picture = [](int frame) { return frame < 50 ? room() : person().over(room()); };

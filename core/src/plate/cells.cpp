@@ -39,7 +39,11 @@ namespace platematte {
 
 HWY_EXPORT(slopeProducts);
 
-Cells measureCells(const Colour& frame, const Plane& softFrame, const Colour& plate,
+Colour cellMeans(const Colour& picture) {
+  return {poolMean(picture[0], kCell), poolMean(picture[1], kCell), poolMean(picture[2], kCell)};
+}
+
+Cells measureCells(const Colour& frameMeans, const Plane& softFrame, const Colour& plate,
                    const Plane& softPlate, const Rect& covered) {
   Cells cells;
   for (int direction = 0; direction < 2; ++direction) {
@@ -52,10 +56,8 @@ Cells measureCells(const Colour& frame, const Plane& softFrame, const Colour& pl
   cells.covered = covered.grown(1 - kCell).cells(kCell);
   // A picture smaller than a cell still has a light to be measured.
   if (cells.covered.empty()) cells.covered = covered.cells(kCell);
-  for (int c = 0; c < 3; ++c) {
-    cells.frame[c] = poolMean(frame[c], kCell);
-    cells.plate[c] = poolMean(plate[c], kCell);
-  }
+  cells.frame = copyOf(frameMeans);
+  cells.plate = cellMeans(plate);
   return cells;
 }
 

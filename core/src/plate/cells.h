@@ -36,8 +36,10 @@ struct Cells {
   }
 };
 
+Colour cellMeans(const Colour& picture);
+
 /// The two soft lumas have extended margins. `covered` is in pixels.
-Cells measureCells(const Colour& frame, const Plane& softFrame, const Colour& plate,
+Cells measureCells(const Colour& frameMeans, const Plane& softFrame, const Colour& plate,
                    const Plane& softPlate, const Rect& covered);
 
 }  // namespace platematte

@@ -1,22 +1,15 @@
 #include "plate/full_plate.h"
 
-#include <utility>
-
 #include "image/filters.h"
 #include "image/resample.h"
 #include "plate/cells.h"
-#include "plate/upkeep.h"
+#include "plate/residual.h"
 #include "support/parallel.h"
 
 namespace platematte {
 namespace {
 
 constexpr Size kTile{192, 48};
-/// Every pixel is visited once in this many seconds, and then moves by this share.
-constexpr double kRoundSeconds = 2;
-constexpr float kShareEachRound = 0.5F;
-/// Working pixels round the matte that are left alone, as stray hairs may be there.
-constexpr int kHairMargin = 8;
 
 /// The rectangle moved to where `map` puts its middle.
 Rect followed(const Rect& rect, const Affine& map) {
@@ -26,22 +19,34 @@ Rect followed(const Rect& rect, const Affine& map) {
                     static_cast<int>(std::lround(there.y - middle.y)));
 }
 
-Colour readThrough(const Raster& raster, const Affine& map, const Rect& rect, PlanePool& pool) {
-  if (map == Affine{}) return readColour(raster, rect, Chroma::smooth, pool);
-  const double strain =
-      std::max(std::abs(map.xx - 1) * rect.width() + std::abs(map.xy) * rect.height(),
-               std::abs(map.yx) * rect.width() + std::abs(map.yy - 1) * rect.height());
-  Rect source = followed(rect, map).grown(3 + static_cast<int>(strain / 2));
+Colour readThrough(const Raster& raster, const Placement& placement, int factor, const Rect& rect,
+                   PlanePool& pool) {
+  if (placement.identity()) return readColour(raster, rect, Chroma::smooth, pool);
+  // Each block moves as a whole, and without a flow there is only one.
+  const Size block = placement.flow.count() > 0 ? Size{kGroup, kGroup} : rect.size();
+  std::vector<std::pair<Rect, Affine>> blocks;
+  Rect source;
+  for (int top = rect.top; top < rect.bottom; top += block.height) {
+    for (int left = rect.left; left < rect.right; left += block.width) {
+      const Rect part = Rect::of(block, {left, top}).within(rect);
+      const Affine& map = blocks.emplace_back(part, placement.around(part, factor)).second;
+      const double strain =
+          std::max(std::abs(map.xx - 1) * part.width() + std::abs(map.xy) * part.height(),
+                   std::abs(map.yx) * part.width() + std::abs(map.yy - 1) * part.height());
+      source = source.joined(followed(part, map).grown(3 + static_cast<int>(strain / 2)));
+    }
+  }
   source = source.moved(
       std::max(1 - source.right, 0) + std::min(raster.size.width - 1 - source.left, 0),
       std::max(1 - source.bottom, 0) + std::min(raster.size.height - 1 - source.top, 0));
-  const Affine local =
-      Affine::shift(-source.left, -source.top) * map * Affine::shift(rect.left, rect.top);
   Colour around = readColour(raster, source, Chroma::smooth, pool);
+  for (Plane& plane : around) plane.extendMargins();
   Colour result = makePlanes<3>(pool, rect.size());
-  for (int c = 0; c < 3; ++c) {
-    around[c].extendMargins();
-    warp(around[c], local, result[c].rect(), result[c]);
+  for (const auto& [part, map] : blocks) {
+    const Affine local =
+        Affine::shift(-source.left, -source.top) * map * Affine::shift(rect.left, rect.top);
+    for (int c = 0; c < 3; ++c)
+      warp(around[c], local, part.moved(-rect.left, -rect.top), result[c]);
   }
   return result;
 }
@@ -55,77 +60,69 @@ bool anyAbove(const Plane& plane, const Rect& rect, float level) {
   return false;
 }
 
-Rect tilesOf(Size size) {
-  return {0, 0, divideUp(size.width, kTile.width), divideUp(size.height, kTile.height)};
+/// Calls body(tile) in parallel. The last tiles reach beyond the picture.
+template <class Body>
+void forEachTile(Size size, const Body& body) {
+  const int across = divideUp(size.width, kTile.width);
+  parallelFor(across * divideUp(size.height, kTile.height), [&](int i) {
+    body(Rect::of(kTile, {i % across * kTile.width, i / across * kTile.height}));
+  });
 }
 
 }  // namespace
 
-void FullPlate::resolve(const Raster& frame, PlanePool& pool) {
+void FullPlate::resolve(const Raster& frame, int factor, PlanePool& pool) {
   if (own_ || shared_) return;
   if (!source_) {
     own_ = std::make_unique<Still>(frame, pool);
     return;
   }
-  source_->resolve(frame, pool);
-  if (map_ == Affine{} && source_->shared_) {
-    shared_ = source_->shared_;
+  source_->resolve(frame, factor, pool);
+  if (correction_.light) {
+    auto rebased = std::make_unique<Still>(frame.size);
+    forEachTile(frame.size, [&](const Rect& tile) {
+      writePixels(rebased->canvas(), tile.within(frame.rect()),
+                  source_->corrected(tile, correction_, factor), {});
+    });
+    own_ = std::move(rebased);
   } else {
-    own_ = std::make_unique<Still>(source_->pixels().resampled(map_, frame.size, pool));
+    shared_ = source_->shared_;
   }
   source_.reset();
+  correction_ = {};
 }
 
 void FullPlate::meet(const Raster& frame, const Repair& repair, const Scale& scale) {
-  {
-    const std::scoped_lock lock(mutex_);
-    resolve(frame, repair.mean[0].pool());
-  }
-  if (repair.fresh) blend(frame, repair, scale, repair.fresh, 1, tilesOf(scale.full));
-}
-
-Colour FullPlate::read(const Rect& rect, const Repair& repair, const Scale& scale) const {
-  const Colour stored =
-      readThrough(pixels().raster(), repair.map.scaled(scale.factor), rect, repair.mean[0].pool());
-  return relight(stored, repair.light, kCell * scale.factor, rect);
-}
-
-void FullPlate::learn(const Raster& frame, const Repair& repair, const Plane& matte,
-                      const Scale& scale, double seconds) {
-  Rect tiles = tilesOf(scale.full);
-  float share = kShareEachRound;
-  if (repair.youth > 0) {
-    share = 1 / static_cast<float>(repair.youth);
-  } else {
-    // A few rows are let build up, so that the mask is not made for every frame.
-    rowsDue_ = std::min<double>(rowsDue_ + tiles.bottom * seconds / kRoundSeconds, tiles.bottom);
-    if (rowsDue_ < std::max(1, tiles.bottom / 8)) return;
-    const int end = std::min(nextRow_ + static_cast<int>(rowsDue_), tiles.bottom);
-    rowsDue_ -= end - nextRow_;
-    tiles = {0, std::exchange(nextRow_, end % tiles.bottom), tiles.right, end};
-  }
-  blend(frame, repair, scale, teachable(repair, matte, kHairMargin), share, tiles);
-}
-
-void FullPlate::blend(const Raster& frame, const Repair& repair, const Scale& scale,
-                      const Plane& mask, float strength, const Rect& tiles) {
-  PlanePool& pool = mask.pool();
   const std::scoped_lock lock(mutex_);
+  resolve(frame, scale.factor, repair.mean[0].pool());
+  if (repair.fresh) patch(frame, repair, scale.factor);
+}
+
+Colour FullPlate::corrected(const Rect& rect, const Correction& correction, int factor) const {
+  const Colour& residual = *correction.residual;
+  const Colour stored =
+      readThrough(pixels().raster(), correction.placement, factor, rect, residual[0].pool());
+  Colour result = relight(stored, *correction.light, kCell * factor, rect);
+  addEnlarged(residual, correction.residualGain, factor, rect, result);
+  return result;
+}
+
+void FullPlate::patch(const Raster& frame, const Repair& repair, int factor) {
+  const Plane& mask = repair.fresh;
+  PlanePool& pool = mask.pool();
   if (!own_) {
     own_ = std::make_unique<Still>(shared_->copy());
     shared_.reset();
   }
-  const Affine back = repair.map.scaled(scale.factor).inverse();
-  parallelFor(tiles.size().area(), [&](int i) {
-    const Rect tile = Rect::of(kTile, {(tiles.left + i % tiles.width()) * kTile.width,
-                                       (tiles.top + i / tiles.width()) * kTile.height});
-    const Rect inFrame = followed(tile, back);
-    if (!anyAbove(mask, inFrame.cells(scale.factor).within(mask.rect()), 0.01F)) return;
-    const Plane share = enlarge(mask, scale.factor, inFrame);
-    const Colour seen =
-        unlight(readThrough(frame, back, tile, pool), repair.light, kCell * scale.factor, inFrame);
+  const Placement inverse = repair.correction.placement.inverse();
+  forEachTile(frame.size, [&](const Rect& tile) {
+    const Rect inFrame = followed(tile, inverse.around(tile, factor));
+    if (!anyAbove(mask, inFrame.cells(factor).within(mask.rect()), 0.01F)) return;
+    const Plane share = enlarge(mask, factor, inFrame);
+    const Colour seen = unlight(readThrough(frame, inverse, factor, tile, pool),
+                                *repair.correction.light, kCell * factor, inFrame);
     Colour stored = readColour(own_->raster(), tile, Chroma::exact, pool);
-    for (int c = 0; c < 3; ++c) replaceUnder(share, seen[c], stored[c], strength);
+    for (int c = 0; c < 3; ++c) replaceUnder(share, seen[c], stored[c]);
     writePixels(own_->canvas(), tile.within(frame.rect()), stored, {});
   });
 }

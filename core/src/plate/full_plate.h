@@ -7,45 +7,41 @@
 
 namespace platematte {
 
-/// A plate at full size, in the place and light of its PlateModel. The plate stage makes one,
-/// but only the last stage touches its pixels, frame by frame, so what it reads there does not
-/// depend on how far ahead the plate stage is.
+/// The reference of a PlateModel at full size. It learns nothing by itself: it is corrected and
+/// patched just as the small one is. The plate stage makes one, but only the last stage touches its
+/// pixels, frame by frame, so what it reads there does not depend on how far ahead that stage is.
 class FullPlate {
  public:
   /// Will be the first frame that it meets.
   FullPlate() = default;
-  /// Shares the picture until it learns something.
+  /// Shares the picture until it is patched.
   explicit FullPlate(std::shared_ptr<const Still> picture) : shared_(std::move(picture)) {}
-  /// Will be `source`, as that is by then, seen through `map`.
-  FullPlate(std::shared_ptr<FullPlate> source, const Affine& map)
-      : source_(std::move(source)), map_(map) {}
+  /// Will be `source`, as that is by then, under `correction`, unless that has no light.
+  FullPlate(std::shared_ptr<FullPlate> source, Correction correction)
+      : source_(std::move(source)), correction_(std::move(correction)) {}
 
   /// Must come first for each frame.
   void meet(const Raster& frame, const Repair& repair, const Scale& scale);
 
   /// A part of the plate as it would look in the frame. Its width is a multiple of kGroup.
-  [[nodiscard]] Colour read(const Rect& rect, const Repair& repair, const Scale& scale) const;
-
-  /// Follows slow change, in a few rows at a time. `seconds` have passed since the last frame.
-  void learn(const Raster& frame, const Repair& repair, const Plane& matte, const Scale& scale,
-             double seconds);
+  [[nodiscard]] Colour read(const Rect& rect, const Repair& repair, const Scale& scale) const {
+    return corrected(rect, repair.correction, scale.factor);
+  }
 
   /// May be called from any thread, after meet(). It is in the plate's own place and light.
   [[nodiscard]] Picture snapshot(PlanePool& pool) const;
 
  private:
   [[nodiscard]] const Still& pixels() const { return own_ ? *own_ : *shared_; }
-  void resolve(const Raster& frame, PlanePool& pool);
-  void blend(const Raster& frame, const Repair& repair, const Scale& scale, const Plane& mask,
-             float strength, const Rect& tiles);
+  [[nodiscard]] Colour corrected(const Rect& rect, const Correction& correction, int factor) const;
+  void resolve(const Raster& frame, int factor, PlanePool& pool);
+  void patch(const Raster& frame, const Repair& repair, int factor);
 
   mutable std::mutex mutex_;  // held to change the pixels, and by snapshot()
   std::shared_ptr<const Still> shared_;
   std::unique_ptr<Still> own_;
   std::shared_ptr<FullPlate> source_;
-  Affine map_;
-  double rowsDue_ = 0;
-  int nextRow_ = 0;
+  Correction correction_;
 };
 
 }  // namespace platematte

@@ -5,29 +5,23 @@
 
 namespace platematte {
 
-/// Watches what stands still in the matte, and decides what of it belongs in the plate: ghosts,
-/// what a spared subject has uncovered, and on request anything that has stood for long enough.
-class GhostFinder {
- public:
-  /// Returns a mask of the pixels to take from the next frame, or an absent plane.
-  /// `seconds` have passed since the last lesson; an `absorbAfter` of 0 is never.
-  Plane review(const Lesson& lesson, double seconds, double absorbAfter);
+// Tests for what stands still in the matte but is really the scene. They hold the frame against
+// the relit reference, not the learned mean, which the matte itself has shaped. `still` has the
+// seconds for which each pixel has been still.
 
-  void forget() { *this = {}; }
+/// Whether a blob of `still` above `level` lies open to the backdrop, rather than being the even
+/// middle of something that moves.
+bool standsFree(const Blob& blob, const Plane& still, float level, const Plane& matte);
 
- private:
-  void age(const Lesson& lesson, const Rect& bounds, float seconds);
-  [[nodiscard]] bool belongsInPlate(const Blob& blob, const Lesson& lesson,
-                                    double absorbAfter) const;
+/// Whether such a blob is a ghost: its outline is in the plate, and not in the frame.
+bool isGhost(const Blob& blob, const Plane& still, float level, const Feedback& feedback);
 
-  Plane anchor_;  // each pixel's difference from the plate when it last changed
-  Plane still_;   // seconds since then, or 0 outside the matte
-  Rect bounds_;   // still_ is 0 outside this
-  double sinceReview_ = 0;
-};
+/// The mask of what is only the scene in another light: it keeps the plate's texture, or has no
+/// outline of its own. The matte is first cut where its edges are not the plate's, so that a wall
+/// is told from the person that it has grown onto. Absent if there is none.
+Plane findScenery(const Plane& still, float level, const Rect& bounds, const Feedback& feedback);
 
-/// How well a matte's outline follows edges of a picture: its mean contrast over that a few
-/// pixels further out. About 1 by chance.
-float outlineSupport(const Plane& matte, const Colour& picture);
+/// The mask of those blobs of a matte whose outlines follow edges of a picture, or an absent plane.
+Plane outlinedIn(const Colour& picture, const Plane& matte);
 
 }  // namespace platematte

@@ -5,20 +5,16 @@
 #include "image/filters.h"
 #include "image/resample.h"
 #include "plate/full_plate.h"
+#include "plate/ghosts.h"
 
 namespace platematte {
 namespace {
 
-// All in seconds of stream time.
-constexpr double kLessonPeriod = 0.06;  // lessons closer together add little
-constexpr double kPatience = 0.5;       // a flash or a hand across the lens is shorter
-constexpr double kRelearning = 1;
-constexpr double kRecallPeriod = 1;
-constexpr double kSearchPeriod = 0.25;
-constexpr double kSettling = 2;  // after this, a camera that has moved is taken to stay there
+/// Seconds for which a plate must have served to be worth going back to.
 constexpr double kWorthKeeping = 2;
-
-constexpr float kGoodFit = 0.6F;
+/// If the share of the scene that the light leaves unexplained jumps by this much, a lamp or the
+/// camera's infrared has been switched.
+constexpr float kLightSwitch = 0.2F;
 
 }  // namespace
 
@@ -30,225 +26,140 @@ PlateKeeper::PlateKeeper(const Scale& scale, const VideoFormat& format, PlanePoo
   subject_.fill(0);
 }
 
-void PlateKeeper::learn(const Lesson& lesson, double seconds, const PlateSettings& settings) {
-  if (!lesson.repair.usable) return;
-  if (lesson.matte) {
+void PlateKeeper::learn(const Feedback& feedback, double seconds, const PlateSettings& settings) {
+  if (!feedback.repair.usable || !current_) return;
+  if (feedback.matte) {
     // The matte is two frames old, so the subject may have moved on by a cell.
-    subject_ = dilate(poolMaximum(lesson.matte, kCell), 1);
-    lastMatte_ = lesson.matte.copy();
+    subject_ = dilate(poolMaximum(feedback.matte, kCell), 1);
+    lastMatte_ = feedback.matte.copy();
   } else {
     subject_.fill(0);
     lastMatte_ = {};
   }
-  if ((!settings.upkeep && lesson.repair.youth == 0) || !current_ || !current_->taught(lesson))
-    return;
-  unlearnedSeconds_ += seconds;
-  if (unlearnedSeconds_ >= kLessonPeriod || current_->age() < 0.5) {
-    current_->learn(lesson, std::exchange(unlearnedSeconds_, 0));
+  if (settings.upkeep && current_->rendered(feedback.repair))
+    upkeep_.learn(*current_, feedback, seconds, settings.absorbAfter);
+}
+
+PlateModel PlateKeeper::modelOf(const Colour& frame) const {
+  return {copyOf(frame), Rect::of(scale_.picture()), scale_.picture(),
+          std::make_shared<FullPlate>(), true};
+}
+
+void PlateKeeper::takeUp(PlateModel model, KeeperState state) {
+  current_ = std::make_unique<PlateModel>(std::move(model));
+  machine_ = StateMachine(state);
+  upkeep_ = {};
+}
+
+void PlateKeeper::restart(const Colour& frame, std::shared_ptr<Still> picture) {
+  previous_.reset();
+  given_.reset();
+  subject_.fill(0);
+  lastMatte_ = {};
+  if (picture) {
+    takeUp(given_.emplace(std::move(picture), scale_, format_, pool_).model().copy(),
+           KeeperState::untried);
+  } else {
+    takeUp(modelOf(frame), KeeperState::learning);
   }
-  if (!settings.upkeep) return;
-  if (Plane mask = ghosts_.review(lesson, seconds, settings.absorbAfter))
-    healing_ = std::move(mask);
 }
 
-PlateModel PlateKeeper::modelOf(std::shared_ptr<Still> picture, const Affine& view) const {
-  const Affine map =
-      centreCrop(scale_.full, format_.pixelAspect, picture->size()) * view.scaled(scale_.factor);
-  const Rect known =
-      (map * Affine::zoom(scale_.factor, {})).covered(scale_.picture(), picture->size());
-  if (map != Affine{} || picture->size() != scale_.full)
-    picture = std::make_shared<Still>(picture->resampled(map, scale_.full, pool_));
-  // Each size gets the chroma that frames have there. Even blocks hide the difference.
-  const Coding video = codingOf(format_);
-  const auto shrunk = [&](const Still& still) {
-    return shrink(still.raster(), scale_.factor, scale_.working(), pool_);
-  };
-  Colour mean = scale_.factor % 2 == 0 && video.layout.components() == 3
-                    ? shrunk(*picture)
-                    : shrunk(picture->sampledLike(video, Chroma::exact, pool_));
-  picture = std::make_shared<Still>(picture->sampledLike(video, Chroma::smooth, pool_));
-  return {std::move(mean), view == Affine{} ? Rect::of(scale_.picture()) : known, scale_.picture(),
-          std::make_shared<FullPlate>(std::move(picture)), false};
+void PlateKeeper::relearn(const Colour& frame) {
+  // A plate of the inside of a lens cap must not push out that of the scene.
+  if (current_->age() > kWorthKeeping && !(previous_ && current_->lastFit()->verdict.blank))
+    previous_ = std::move(current_);
+  takeUp(modelOf(frame), KeeperState::learning);
+  // After a turn of the camera or behind a lens cap, the old matte outlines nothing.
+  Plane spared = lastMatte_ ? outlinedIn(frame, std::exchange(lastMatte_, {})) : Plane();
+  subject_ = spared ? dilate(poolMaximum(spared, kCell), 1) : subject_.filled(0);
+  current_->spare(std::move(spared));
 }
 
-void PlateKeeper::adopt(std::shared_ptr<Still> picture) {
-  current_ = original_.emplace(modelOf(picture, {})).offspring();
-  unplaced_ = std::move(picture);
-  searchesLeft_ = 3;
-  sinceSearch_ = kSearchPeriod;
-  relearningSeconds_ = 0;
-}
-
-void PlateKeeper::searchForOriginal(const Sighting& sighting, Trial& trial) {
-  const Affine& map = trial.alignment.map;
-  const bool strained = std::max(std::abs(map.xx - 1), std::abs(map.yx)) > kMostWarpStrain / 2;
-  const bool placed = !current_->learned() && trial.verdict.fits && trial.verdict.fit > kGoodFit;
-  if (placed && !strained) searchesLeft_ = 0;
-  if (searchesLeft_ > 0 && !trial.verdict.blank && sinceSearch_ >= kSearchPeriod) {
-    sinceSearch_ = 0;
-    --searchesLeft_;
-    PlateModel found =
-        modelOf(unplaced_, placed ? map : searchWidely(sighting.pyramid, original_->pyramid()));
-    Trial other = found.tryOn(sighting);
-    const float toBeat = placed || current_->learned() ? 0 : trial.verdict.fit + 0.1F;
-    if (other.verdict.fits && other.verdict.fit > std::max(toBeat, 0.35F)) {
-      current_ = original_.emplace(std::move(found)).offspring();
-      trial = std::move(other);
-      relearningSeconds_ = 0;
-      searchesLeft_ = 0;
-    } else if (trial.verdict.fits && !current_->learned()) {
-      searchesLeft_ = 0;
-    }
-  }
-  if (searchesLeft_ == 0) unplaced_.reset();
-}
-
-void PlateKeeper::recall(const Sighting& sighting, Trial& trial) {
-  sinceRecall_ = 0;
-  const auto better = [&](const Trial& other, bool given) {
-    if (!other.verdict.fits) return false;
-    if (!trial.verdict.fits) return true;
-    if (other.verdict.fit < kGoodFit) return false;
-    const bool standIn = current_->learned() && (given || current_->age() < kWorthKeeping);
-    return standIn || other.light.error < 0.5F * trial.light.error - 0.005F;
-  };
-  const auto takeUp = [&](PlateModel model, Trial other) {
-    current_ = std::move(model);
-    trial = std::move(other);
-    relearningSeconds_ = 0;
-    healing_ = {};
+std::optional<Candidate> PlateKeeper::recall(const FrameFeatures& features,
+                                             const Verdict& verdict) {
+  const auto better = [&](const PlateModel& model, const PlateFit& fit) {
+    if (fit.verdict.match != Match::confirmed) return false;
+    if (verdict.match != Match::confirmed) return true;
+    // A plate from the stream only stands in for one that was given, or that is better tried.
+    return fit.verdict.fit > kGoodFit && fit.light.unexplained < kLightSwitch &&
+           (!model.learned() || current_->age() < kWorthKeeping);
   };
   if (previous_) {
-    if (Trial other = previous_->tryOn(sighting); better(other, !previous_->learned())) {
-      takeUp(std::move(*previous_), std::move(other));
-      previous_.reset();
-    }
+    if (PlateFit fit = previous_->fit(features); better(*previous_, fit))
+      return Candidate{std::move(*std::exchange(previous_, nullptr)), std::move(fit)};
   }
-  if (original_) {
-    if (Trial other = original_->tryOn(sighting); better(other, true)) {
-      takeUp(original_->offspring(), std::move(other));
-      settledShift_ = {};
-    }
+  if (given_ && (current_->learned() || current_->age() > 0)) {
+    if (PlateFit fit = given_->model().fit(features); better(given_->model(), fit))
+      return Candidate{given_->model().copy(), std::move(fit)};
   }
+  return std::nullopt;
 }
 
-void PlateKeeper::relearn(const Colour& frame, bool sparing) {
-  if (current_ && current_->age() > kWorthKeeping && sparing && (!previous_ || !fittedBlank_))
-    previous_ = std::move(current_);
-  current_.emplace(copyOf(frame), Rect::of(scale_.picture()), scale_.picture(),
-                   std::make_shared<FullPlate>(), true);
-  // After a turn of the camera or behind a lens cap, the old matte outlines nothing.
-  if (sparing && lastMatte_ && outlineSupport(lastMatte_, frame) > 1.5F) {
-    // A pixel that is partly the subject is no use as plate.
-    for (int y = 0; y < lastMatte_.height(); ++y) {
-      for (int x = 0; x < lastMatte_.width(); ++x)
-        lastMatte_(x, y) = rampOf(lastMatte_(x, y), 0.1F, 0.5F);
-    }
-    lastMatte_.extendMargins();
-    current_->spare(std::move(lastMatte_));
-  } else {
-    subject_.fill(0);
-  }
-  lastMatte_ = {};
-  healing_ = {};
-  ghosts_.forget();
-  settledShift_ = {};
-  relearningSeconds_ = kRelearning;
+PlateFit PlateKeeper::choose(const FrameFeatures& features, double seconds,
+                             const PlateSettings& settings) {
+  PlateFit fit = current_->fit(features);
+  std::optional<Candidate> other;
+  if (given_ && settings.repair) other = given_->search(features, *current_, fit, seconds);
+  const bool failing = fit.verdict.match == Match::refuted || fit.verdict.match == Match::dark;
+  if (!other && (failing || (current_->learned() && recalling_.advance(seconds) > 0)))
+    other = recall(features, fit.verdict);
+  if (!other) return fit;
+  takeUp(std::move(other->model), KeeperState::tracking);
+  return std::move(other->fit);
 }
 
-Plane PlateKeeper::mend(const Colour& frame, Trial& trial, double seconds) {
-  const Affine map = trial.alignment.map;
-  if (map.distance(steadyMap_, scale_.picture()) > 0.5) {
-    steadyMap_ = map;
-    steadySeconds_ = 0;
-  }
-  steadySeconds_ += seconds;
-  const bool movedForGood = steadySeconds_ > kSettling && map.distance({}, scale_.picture()) > 1.5;
-  Plane fresh;
-  if (movedForGood || !current_->complete()) {
-    const PlateReport before = report(trial);
-    settledShift_ = {before.shiftX, before.shiftY};
-    fresh = current_->settle(trial, scale_.factor);
-  } else {
-    fresh = std::exchange(healing_, {});
-  }
-  if (fresh) current_->refresh(frame, fresh, trial);
-  return fresh;
-}
-
-PlateReport PlateKeeper::report(const Trial& trial) const {
-  PlateReport report;
-  if (!trial.verdict.fits && (!hasFitted_ || misfitSeconds_ > kPatience / 2)) {
-    report.state = PlateState::mismatch;
-  } else {
-    report.state = relearningSeconds_ > 0 ? PlateState::relearning : PlateState::fits;
-  }
-  report.learned = current_->learned();
-  report.fit = trial.verdict.fit;
-  report.gain = trial.light.light.gain;
-  if (trial.verdict.fits) {
-    const Position middle{scale_.full.width / 2.0, scale_.full.height / 2.0};
-    const Position inPlate = trial.alignment.map.scaled(scale_.factor)(middle.x, middle.y);
-    report.shiftX = settledShift_.x + middle.x - inPlate.x;
-    report.shiftY = settledShift_.y + middle.y - inPlate.y;
-  }
-  return report;
+PlateReport PlateKeeper::report(const Verdict& verdict) const {
+  const Position shift = verdict.inView ? current_->shift() : Position{};
+  return {.state = machine_.row().reported,
+          .learned = current_->learned(),
+          .fit = verdict.fit,
+          .shiftX = shift.x * scale_.factor,
+          .shiftY = shift.y * scale_.factor,
+          .gain = current_->lastFit()->light.light.gain};
 }
 
 Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest request,
                            const PlateSettings& settings) {
-  relearningSeconds_ -= seconds;
-  sinceRecall_ += seconds;
-  sinceSearch_ += seconds;
-  if (request.picture || request.capture || !current_) {
-    current_.reset();
-    original_.reset();
-    previous_.reset();
-    unplaced_.reset();
-    hasFitted_ = false;
-    misfitSeconds_ = wrongSeconds_ = 0;
-    relearn(frame, false);
-    if (request.picture) adopt(std::move(request.picture));
-  }
+  if (request.picture || request.capture || !current_) restart(frame, std::move(request.picture));
+  const FrameFeatures features(frame, scale_.picture(), subject_, steadiness_);
+  steadiness_.update(features.means[0], seconds);
 
-  if (!settings.repair) unplaced_.reset();
-  const Pyramid pyramid(frame[0], scale_.picture());
-  const Sighting sighting{frame, pyramid, subject_};
-  Trial trial = current_->tryOn(sighting);
-  if (unplaced_) searchForOriginal(sighting, trial);
-  const bool untouched = !current_->learned() && current_->age() == 0;
-  if (!untouched && (!trial.verdict.fits || sinceRecall_ > kRecallPeriod)) recall(sighting, trial);
-
-  bool rejected = false;
-  if (trial.verdict.fits) {
-    hasFitted_ = hasFitted_ || !current_->learned() || !original_;
-    fittedBlank_ = trial.verdict.blank;
-    misfitSeconds_ = wrongSeconds_ = 0;
+  Verdict verdict;
+  bool switched = false;
+  if (machine_.state() == KeeperState::tracking && current_->reuseFit(features)) {
+    verdict = current_->lastFit()->verdict;
+    recalling_.wait(seconds);
   } else {
-    misfitSeconds_ += seconds;
-    if (!trial.verdict.dark) wrongSeconds_ += seconds;
-    // A given plate gets its chance however long the fade-in is.
-    const bool untried = original_ && !hasFitted_ && !current_->learned();
-    const double waited = untried ? wrongSeconds_ : misfitSeconds_;
-    // Even at a low frame rate, the mismatch is reported for one frame first.
-    if (waited > kPatience && misfitSeconds_ > seconds) {
-      rejected = untried;
-      hasFitted_ = hasFitted_ || !settings.upkeep;
-      if (settings.upkeep) {
-        relearn(frame, true);
-        trial = current_->tryOn(sighting);
-        misfitSeconds_ = wrongSeconds_ = 0;
-      }
-    }
+    PlateFit fit = choose(features, seconds, settings);
+    verdict = fit.verdict;
+    const PlateFit* last = current_->lastFit();
+    const bool held = last != nullptr && last->verdict.inView;
+    switched = held && verdict.match == Match::confirmed &&
+               std::abs(fit.light.unexplained - last->light.unexplained) > kLightSwitch;
+    // What hides the plate says nothing of its place and light, so the last ones stand.
+    if (verdict.inView || !held) current_->use(std::move(fit), features, settings.repair);
   }
 
-  Plane fresh = trial.verdict.fits && settings.upkeep ? mend(frame, trial, seconds) : Plane();
-  PlateReport plateReport = report(trial);
-  plateReport.rejected = rejected;
-  if (!settings.repair) trial.leaveAsGiven(scale_.picture());
-  Repair repair = current_->repair(frame, std::move(trial));
+  const StateMachine::Step step = machine_.advance(verdict.match, seconds, settings.upkeep);
+  if (step.relearn) {
+    relearn(frame);
+    current_->use(current_->fit(features), features, settings.repair);
+    verdict = current_->lastFit()->verdict;
+  }
+
+  Plane fresh;
+  const bool learning = machine_.state() == KeeperState::learning;
+  if (learning) fresh = upkeep_.average(*current_, frame);
+  if (!fresh && settings.upkeep && (learning || machine_.state() == KeeperState::tracking)) {
+    fresh = switched && settings.repair ? upkeep_.retake(*current_, features)
+                                        : upkeep_.mend(*current_, features, seconds);
+  }
+
+  Repair repair = current_->render(frame);
+  repair.usable = machine_.row().usable;
   repair.fresh = std::move(fresh);
-  repair.report = plateReport;
+  repair.report = report(verdict);
+  repair.report.rejected = step.rejected;
   return repair;
 }
 

@@ -4,6 +4,7 @@
 #include <Eigen/Core>
 #include <Eigen/LU>
 
+#include "plate/grid_blur.h"
 #include "support/statistics.h"
 
 namespace platematte {
@@ -16,6 +17,8 @@ using Camera = Eigen::Matrix<float, 3, 5>;
 
 /// Of a cell without texture, against 1 for one whose texture matches.
 constexpr float kFlatTrust = 0.25F;
+/// The correlation from which a cell's texture counts even within the matte.
+constexpr float kSureMatch = 0.85F;
 /// The relative errors that are still light: in brightness where texture matches, and in colour.
 constexpr float kMatchedTolerance = 0.24F;
 constexpr float kColourTolerance = 0.04F;
@@ -27,9 +30,10 @@ constexpr int kMostSamples = 400;
 struct Sample {
   int index;  ///< Of the cell.
   Vector3f frame;
-  Basis plate;    ///< Its colour, 1, and its luma squared over 255.
-  float trust;    ///< That it shows the plate, before its brightness is looked at.
-  float matched;  ///< That its texture is the plate's.
+  Basis plate;      ///< Its colour, 1, and its luma squared over 255.
+  float trust;      ///< That it shows the plate, before its brightness is looked at.
+  float matched;    ///< That its texture is the plate's.
+  float clear = 1;  ///< That the subject was not there.
   Vector3f ratio = Vector3f::Zero();  ///< The field that would explain it.
   float weight = 0;
 };
@@ -53,8 +57,11 @@ std::vector<Sample> collect(const Cells& cells, const Plane& subject) {
       const float texture = std::max(cells.frameTexture(x, y), cells.plateTexture(x, y));
       const float flat = 3 / (3 + texture);
       const float clipped = rampOf(std::max(luma, sample.frame[0]), 235, 250);
-      const float clear = 1 - subject(x, y);
-      sample.matched = rampOf(cells.correlation(x, y), 0.6F, 0.95F) * (1 - flat * flat) * clear;
+      const float clear = sample.clear = 1 - subject(x, y);
+      // Plain texture outweighs the matte. Otherwise a change of light that was once taken for the
+      // subject would be left out of the fit, and so be taken for the subject again.
+      sample.matched = rampOf(cells.correlation(x, y), std::lerp(kSureMatch, 0.6F, clear), 0.95F) *
+                       (1 - flat * flat);
       sample.trust =
           (sample.matched + (kFlatTrust * flat + 0.02F) * clear + 1e-4F) * (1 - 0.98F * clipped);
       samples.push_back(sample);
@@ -168,23 +175,6 @@ Camera refitCamera(std::vector<Sample>& samples, const Camera& camera, const Cam
   return result;
 }
 
-/// Exponential blur, whose long tails reach into any gap. `reach` is in cells.
-void blur(Grid<Array4f>& grid, float reach) {
-  const float share = 1 - std::exp(-1 / reach);
-  const auto follow = [&](int index, int previous) {
-    grid[index] = share * grid[index] + (1 - share) * grid[previous];
-  };
-  const int width = grid.width();
-  for (int x = 1; x < width; ++x) {
-    for (int i = x; i < grid.count(); i += width) follow(i, i - 1);
-  }
-  for (int x = width - 2; x >= 0; --x) {
-    for (int i = x; i < grid.count(); i += width) follow(i, i + 1);
-  }
-  for (int i = width; i < grid.count(); ++i) follow(i, i - width);
-  for (int i = grid.count() - width - 1; i >= 0; --i) follow(i, i + width);
-}
-
 /// Adds to the field what its errors have in common over `reach` cells.
 void refineField(Grid<Vector3f>& field, std::vector<Sample>& samples, float reach, float tolerance,
                  float colourShare) {
@@ -229,6 +219,40 @@ void setCamera(Light& light, const Camera& camera, float gain) {
   light.gain = gain;
 }
 
+/// The share of the cells outside the subject that have the plate's colour, by their present ratio.
+float alikeShare(const std::vector<Sample>& samples) {
+  float all = 1e-3F;
+  float alike = 0;
+  for (const Sample& sample : samples) {
+    const auto [luma, chroma] = errorsOf(sample, kNeutral);
+    const float weight = sample.clear + 0.2F;
+    all += weight;
+    if (luma < squared(kMatchedTolerance / 2) && chroma < squared(kColourTolerance))
+      alike += weight;
+  }
+  return alike / all;
+}
+
+/// The share of the matching texture whose light the field does not explain, or which has gained
+/// or lost its colour, as when a camera switches to infrared.
+float unexplainedShare(const std::vector<Sample>& samples, const Grid<Vector3f>& field) {
+  // Levels of chroma.
+  constexpr float kGrey = 1;
+  constexpr float kColoured = 3;
+  float all = 0.02F * static_cast<float>(samples.size()) + 1;
+  float unexplained = 0;
+  for (const Sample& sample : samples) {
+    const auto [luma, chroma] = errorsOf(sample, field[sample.index]);
+    const auto [paler, richer] = std::minmax(
+        {sample.frame.tail<2>().squaredNorm(), sample.plate.segment<2>(1).squaredNorm()});
+    const bool switched = paler < squared(kGrey) && richer > squared(kColoured);
+    all += sample.matched;
+    if (switched || luma > squared(kMatchedTolerance) || chroma > squared(2 * kColourTolerance))
+      unexplained += sample.matched;
+  }
+  return unexplained / all;
+}
+
 }  // namespace
 
 LightFit fitLight(const Cells& cells, const Plane& subject, float lastGain) {
@@ -242,6 +266,7 @@ LightFit fitLight(const Cells& cells, const Plane& subject, float lastGain) {
   for (Sample& sample : samples) takeRatio(sample, camera);
   LightFit fit;
   fit.error = std::sqrt(typicalError(samples, local));
+  fit.alike = alikeShare(samples);
   refineField(field, samples, side / 6, 0.05F, 0);
   for (int round = 0; round < 2; ++round) camera = refitCamera(samples, camera, prior, local);
   for (Sample& sample : samples) takeRatio(sample, camera);
@@ -250,6 +275,7 @@ LightFit fitLight(const Cells& cells, const Plane& subject, float lastGain) {
   refineField(field, samples, side / 15.0F, 0.04F, 0.5F);
 
   for (int c = 0; c < 3; ++c) fit.light.field[c] = toPlane(field, c, subject);
+  fit.unexplained = unexplainedShare(samples, field);
   setCamera(fit.light, camera, prior(0, 0));
   fit.agreement = Grid<float>(field.size());
   for (const Sample& sample : samples) fit.agreement[sample.index] = sample.weight;

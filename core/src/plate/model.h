@@ -1,78 +1,92 @@
 #pragma once
 
-#include "plate/align.h"
+#include <optional>
+
+#include "plate/features.h"
 #include "plate/judge.h"
-#include "plate/repair.h"
+#include "plate/residual.h"
 
 namespace platematte {
 
-/// A frame at the working size, as the plate stage sees it.
-struct Sighting {
-  const Colour& frame;
-  const Pyramid& pyramid;
-  const Plane& subject;  ///< For each cell: 1 where the subject was last known to be.
-};
-
-/// A plate held against a frame.
-struct Trial {
-  /// Keeps the verdict, but neither moves nor relights the plate.
-  void leaveAsGiven(Size picture);
-
-  Alignment alignment;
-  Colour warped;  ///< Absent if the alignment is the identity.
+/// A reference held against a frame.
+struct PlateFit {
+  Placement placement;
+  float quality = 0;  ///< Of the alignment.
   Rect covered;
+  Colour placed;  ///< The reference where the frame has it. Absent if it has not moved.
   LightFit light;
+  Grid<float> correlation;  ///< Of the texture in each cell.
   Verdict verdict;
 };
 
-/// One plate at the working size, in its own place and light, and what has been learned of it.
+/// One plate: relight(place(reference)) + residual.
+///
+/// Place and light are fitted to the reference alone, and only the residual follows the frames. So
+/// nothing that is learned feeds back into the fit, and the two cannot drift apart. The reference
+/// changes only by patch() and rebase(), which change its full-size twin in the same way.
 class PlateModel {
  public:
-  /// `known` is the part of `mean` that shows the scene.
-  PlateModel(Colour mean, const Rect& known, Size picture, std::shared_ptr<FullPlate> full,
+  /// `known` is the part of `reference` that shows the scene.
+  PlateModel(Colour reference, const Rect& known, Size picture, std::shared_ptr<FullPlate> full,
              bool learned);
 
-  /// A copy that learns by itself. This one must have learned nothing at full size.
-  [[nodiscard]] PlateModel offspring() const;
+  /// A copy that learns by itself. This one must have learned nothing.
+  [[nodiscard]] PlateModel copy() const;
 
-  [[nodiscard]] Trial tryOn(const Sighting& sighting);
-  [[nodiscard]] Repair repair(const Colour& frame, Trial trial);
+  [[nodiscard]] PlateFit fit(const FrameFeatures& features) const;
+  /// Makes `fit` the one in use. Without `apply`, the reference is neither moved nor relit.
+  void use(PlateFit fit, const FrameFeatures& features, bool apply);
+  /// Whether the fit in use was made for a frame so like this one that it need not be made again.
+  [[nodiscard]] bool reuseFit(const FrameFeatures& features);
 
-  /// Follows slow change where the matte is empty. `seconds` have passed since the last lesson.
-  void learn(const Lesson& lesson, double seconds);
+  // These need a fit in use.
+  [[nodiscard]] Repair render(const Colour& frame) const;
+  /// Follows slow change. `seconds` have passed since the last time.
+  void learn(const Feedback& feedback, double seconds);
+  /// Takes the share `mask` of each pixel from the frame.
+  void patch(const Colour& frame, const Plane& mask);
+  /// Makes the plate as it now looks the reference. Returns the mask of what that does not cover.
+  Plane rebase();
 
-  /// Takes the pixels under `mask` from the frame, for which `trial` is then brought up to date.
-  void refresh(const Colour& frame, const Plane& mask, Trial& trial);
-
-  /// Moves the plate to where the camera now points. Returns the mask of what it did not cover.
-  Plane settle(Trial& trial, int factor);
-
-  /// Marks pixels as showing the subject rather than the scene.
+  /// Marks pixels as showing the subject rather than the scene. An absent mask marks none.
   void spare(Plane mask) { spared_ = std::move(mask); }
 
-  [[nodiscard]] const Pyramid& pyramid();
+  [[nodiscard]] const Pyramid& pyramid() const;
+  /// Null before use().
+  [[nodiscard]] const PlateFit* lastFit() const { return fit_ ? &*fit_ : nullptr; }
+  [[nodiscard]] const Placement& placement() const { return placement_; }
+  /// How far the middle of the scene has moved since this plate was made, in working pixels.
+  [[nodiscard]] Position shift() const;
   [[nodiscard]] bool learned() const { return learned_; }
   [[nodiscard]] bool complete() const { return known_ == Rect::of(picture_); }
-  [[nodiscard]] bool taught(const Lesson& lesson) const { return lesson.repair.full == full_; }
+  [[nodiscard]] bool rendered(const Repair& repair) const { return repair.full == full_; }
   /// Seconds for which it has learned.
   [[nodiscard]] double age() const { return age_; }
 
  private:
-  void meanChanged();
+  [[nodiscard]] Correction correction() const;
+  void relightReference();
 
-  Colour mean_;
-  Planes<2> variance_;
-  Plane spared_;
+  Colour reference_;
+  mutable Pyramid pyramid_;  // of the reference, made when it is needed
   Rect known_;
   Size picture_;
   std::shared_ptr<FullPlate> full_;
   bool learned_;
-  Pyramid pyramid_;  // of the mean, made when it is needed
-  Alignment alignment_;
-  float gain_ = 1;
+  Position rebasedShift_;
+
+  std::optional<PlateFit> fit_;
+  Planes<4> fittedCells_;  // the means of the frame that it was made for, and its subject
+  int reuses_ = 0;
+  Placement placement_;  // these four are what is applied of it
+  Rect covered_;
+  std::shared_ptr<const Light> light_;
+  std::shared_ptr<const Colour> relit_;
+
+  Residual residual_;
+  Plane spared_;
   double age_ = 0;
-  int lessons_ = 0;
-  int frames_ = 0;
+  int updates_ = 0;
 };
 
 }  // namespace platematte

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "plate/light.h"
+#include "plate/placement.h"
 #include "plate/view.h"
 #include "platematte/summary.h"
 #include "support/scale.h"
@@ -11,23 +12,37 @@ namespace platematte {
 
 class FullPlate;
 
+/// What turns a reference picture, of either size, into the plate for one frame:
+/// relight(place(reference)) + residualGain × residual.
+struct Correction {
+  Placement placement;
+  std::shared_ptr<const Light> light;
+  std::shared_ptr<const Colour> residual;  ///< At the working size, as it lies in the frame.
+  float residualGain = 1;
+};
+
 /// The plate as fitted to one frame: the view that others get, and how it was made.
 struct Repair : PlateView {
-  Plane fresh;  ///< 1 where the plate has just been taken from this frame, or absent.
-  Affine map;   ///< From the frame to the stored plate.
-  Light light;
-  int youth = 0;  ///< While a plate is being averaged: this frame's number in the mean.
+  Correction correction;
+  std::shared_ptr<const Colour> relit;  ///< The reference alone, which no matte has steered.
+  Plane fresh;  ///< The share of each pixel that has just been taken from this frame, or absent.
   PlateReport report;
   std::shared_ptr<FullPlate> full;
 };
 
-/// What the plate can learn from a frame, once that has a matte.
-struct Lesson {
+/// A frame that has come back with its matte, for the plate to learn from.
+struct Feedback {
   const Colour& frame;
   const Repair& repair;
 
   const Plane& matte;  ///< Absent if empty.
   Rect matteBounds;
+};
+
+struct PlateSettings {
+  bool repair = true;      ///< If not, the plate is judged, but neither moved nor relit.
+  bool upkeep = true;      ///< If not, nothing is learned.
+  double absorbAfter = 0;  ///< Seconds after which a still object joins the plate; 0 is never.
 };
 
 }  // namespace platematte

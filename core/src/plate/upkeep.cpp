@@ -1,119 +1,210 @@
 #include "plate/upkeep.h"
 
+#include <utility>
+
 #include "image/filters.h"
 #include "image/resample.h"
-#include "plate/cells.h"
+#include "plate/ghosts.h"
 
-#undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "plate/upkeep.cpp"
-#include <hwy/foreach_target.h>
-
-#include "simd/vec-inl.h"
-
-HWY_BEFORE_NAMESPACE();
-namespace platematte::HWY_NAMESPACE {
+namespace platematte {
 namespace {
 
-/// Pixels round the matte from which nothing is learned.
-constexpr int kSubjectMargin = 3;
-/// The share of learning that is held back beside a subject.
-constexpr float kHeldBeside = 0.9F;
-/// A pixel is beside a subject if this share of its wide surroundings is one.
-constexpr float kBeside = 0.05F;
-/// One frame raises a variance as if it were at most this many times as large.
-constexpr float kMostSurprise = 9;
+/// A learned plate starts as the mean of this many frames.
+constexpr int kAveragedFrames = 8;
 
-Plane teachableKernel(const Repair& repair, const Plane& matte, int margin) {
-  Plane free = repair.mean[0].filled(0);
-  free.fill(repair.covered, 1);
-  if (matte) {
-    const Plane near = dilate(matte, margin);
-    forEachVec(free, [&](Offset at) {
-      store(free, at, load(free, at) * ramp(load(near, at), 0.5F, 0.2F));
-    });
-  }
-  if (repair.spared) replaceUnder(repair.spared, free.filled(0), free);
-  free.extendMargins();
-  return free;
-}
+// Seconds for which something must have been still.
+constexpr float kGhostStillness = 0.6F;
+constexpr float kUncoveredStillness = 0.4F;  // what a spared subject uncovers is blind meanwhile
+constexpr float kSceneryStillness = 1.5F;
+constexpr float kStaleStillness = 5;  // a shadow that stays for less is left to the residual
 
-void followKernel(const Lesson& lesson, float meanRate, float varianceRate, Colour& mean,
-                  Planes<2>& variance) {
-  const Repair& repair = lesson.repair;
-  const Plane free = teachableKernel(repair, lesson.matte, kSubjectMargin);
-  const Plane beside = lesson.matte ? enlarge(boxMean(boxMean(poolMean(lesson.matte, kCell), 3), 2),
-                                              kCell, free.rect())
-                                    : Plane();
-  const float meanShare = meanRate / std::max(repair.light.gain, 0.25F);
-  // Only the change is warped back, so that the stored plate is never blurred by resampling.
-  const bool moved = repair.map != Affine{};
-  Planes<5> changes = moved ? planesLike<5>(free) : Planes<5>();
-  const std::array<Plane*, 5> stored{&mean[0], &mean[1], &mean[2], &variance[0], &variance[1]};
-  const auto add = [&](int i, Offset at, Vec change) {
-    const Vec sum = load(*stored[i], at) + change;
-    store(*stored[i], at, i < 3 ? clamp(sum, -250.0F, 700.0F) : max(sum, 1e-3F));
-  };
-  forEachVec(free, [&](Offset at) {
-    const Vec3 miss = load(lesson.frame, at) - load(repair.mean, at);
-    // Beside a subject, a change may be a part of it that was missed. If darker, it is its shadow.
-    const Vec held =
-        beside ? ramp(load(beside, at), 0, kBeside) * mix(kHeldBeside, 1.0F, ramp(miss.y, 0, -3))
-               : 0.0F;
-    const Vec share = load(free, at) * (1.0F - held);
-    const auto towards = [&](int i, Vec squares, float least) {
-      // One kMostSurprise counts for little, so that a subject which was missed leaves no blind
-      // spot.
-      const Vec known = max(load(repair.variance[i], at), 0.0F);
-      return (min(squares, (known + least) * kMostSurprise) - known) * varianceRate;
-    };
-    const std::array<Vec, 5> wanted{
-        miss.y * meanShare, miss.b * meanShare, miss.r * meanShare,
-        towards(0, square(miss.y), repair.noise.luma + 9),
-        towards(1, (square(miss.b) + square(miss.r)) * 0.5F, repair.noise.chroma + 2)};
-#pragma GCC unroll 5
-    for (int i = 0; i < 5; ++i) {
-      const Vec change = wanted[i];
-      if (moved) {
-        store(changes[i], at, change * share);
-      } else {
-        add(i, at, change * share);
-      }
+/// Working pixels. A camera that is further off has moved; one that moves less in a second rests.
+constexpr double kMoved = 1.5;
+/// Levels of residual, beyond the variance, from which a cell of the reference is out of date.
+constexpr float kStale = 6;
+/// Patches are lit by a fit to the rest of the reference. Once this share of it has been stale,
+/// all is taken from the frames again, so that errors of that fit cannot add up.
+constexpr double kMostWorn = 0.25;
+/// Seconds between such rebases. Each leaves a small error behind a subject that stays.
+constexpr double kRebasePeriod = 60;
+/// A reference whose light fails on this share of the matching texture is from another time of day.
+constexpr float kMostUnexplained = 0.4F;
+/// The correlation with the old texture at which a cell that a retake left out shows the scene.
+constexpr float kUncoveredMatch = 0.6F;
+/// The frame's share in a rebased reference, which keeps its finest detail up to date.
+constexpr float kRebaseShare = 0.5F;
+
+Plane pixelsOf(const Plane& cells) { return enlarge(cells, kCell, cells.rect().times(kCell)); }
+
+/// Cloth that slides past the lens differs from the plate in much the same way all the time, and
+/// has no outline. So for a quarter of the picture or more, the raw frames must be steady too.
+bool largeAndMoving(const Plane& mask, const Steadiness& steadiness) {
+  const Plane cells = poolMean(mask, kCell);
+  float all = 0;
+  float steady = 0;
+  for (int y = 0; y < cells.height(); ++y) {
+    for (int x = 0; x < cells.width(); ++x) {
+      all += cells(x, y);
+      steady += steadiness.steady(x, y) ? cells(x, y) : 0;
     }
-  });
-  for (int i = 0; moved && i < 5; ++i) {
-    changes[i].extendMargins();
-    const Plane change = warp(changes[i], repair.map.inverse());
-    forEachVec(change, [&](Offset at) { add(i, at, load(change, at)); });
   }
+  return 4 * all > static_cast<float>(cells.size().area()) && 2 * steady < all;
 }
 
-Plane burntOutKernel(const Plane& luma) {
-  Plane result = luma.blank();
-  // Upkeep takes a pixel past the limit once it has seen how bright it really is.
-  forEachVec(luma, [&](Offset at) { store(result, at, ramp(abs(load(luma, at) - 253.0F), 9, 5)); });
-  return result;
+Plane patched(PlateModel& model, const Colour& frame, Plane mask) {
+  if (mask) {
+    mask.extendMargins();
+    model.patch(frame, mask);
+  }
+  return mask;
 }
 
 }  // namespace
-}  // namespace platematte::HWY_NAMESPACE
-HWY_AFTER_NAMESPACE();
 
-#if HWY_ONCE
-namespace platematte {
-
-HWY_EXPORT(teachableKernel);
-Plane teachable(const Repair& repair, const Plane& matte, int margin) {
-  return HWY_DYNAMIC_DISPATCH(teachableKernel)(repair, matte, margin);
+void Upkeep::learn(PlateModel& model, const Feedback& feedback, double seconds,
+                   double absorbAfter) {
+  // The variances are needed soon, so at first every frame counts.
+  const double elapsed = model.age() < 0.5 ? seconds : learning_.advance(seconds);
+  if (elapsed > 0) model.learn(feedback, elapsed);
+  if (const double since = reviewing_.advance(seconds); since > 0)
+    review(model, feedback, since, absorbAfter);
 }
 
-HWY_EXPORT(followKernel);
-void followSlowChange(const Lesson& lesson, float meanRate, float varianceRate, Colour& mean,
-                      Planes<2>& variance) {
-  HWY_DYNAMIC_DISPATCH(followKernel)(lesson, meanRate, varianceRate, mean, variance);
+void Upkeep::review(PlateModel& model, const Feedback& feedback, double seconds,
+                    double absorbAfter) {
+  stillness_.update(feedback, static_cast<float>(seconds));
+  const Plane& still = stillness_.seconds();
+  const Plane& spared = feedback.repair.spared;
+  if (spared && absorbAfter > 0 && model.age() > absorbAfter) model.spare({});
+
+  Plane mask;
+  const auto take = [&](const Rect& run) {
+    if (!mask) mask = still.filled(0);
+    mask.fill(run, 1);
+  };
+  const auto absorbed = [&](const Blob& blob) {
+    int old = 0;
+    blob.forEachPixel([&](int x, int y) { old += still(x, y) > absorbAfter ? 1 : 0; });
+    return 2 * old > blob.area;
+  };
+  if (feedback.matte) {
+    const float level = absorbAfter > 0 ? std::min(static_cast<float>(absorbAfter), kGhostStillness)
+                                        : kGhostStillness;
+    const std::vector<Blob> blobs = findBlobs(still, level, stillness_.bounds());
+    for (const Blob& blob : blobs) {
+      if (!standsFree(blob, still, level, feedback.matte)) continue;
+      if (isGhost(blob, still, level, feedback) || (absorbAfter > 0 && absorbed(blob)))
+        std::for_each(blob.runs.begin(), blob.runs.end(), take);
+    }
+    if (mask) {
+      mask = dilate(mask, 3);
+    } else if (segmenting_.advance(seconds) > 0 && !blobs.empty()) {
+      mask = findScenery(still, kSceneryStillness, stillness_.bounds(), feedback);
+    }
+  }
+  if (spared) {
+    for (const Blob& blob : findBlobs(still, kUncoveredStillness, stillness_.bounds())) {
+      blob.forEachPixel([&](int x, int y) {
+        if (spared(x, y) > 0.5F) take(Rect::of({1, 1}, {x, y}));
+      });
+    }
+  }
+  if (mask) healing_ = std::move(mask);
 }
 
-HWY_EXPORT(burntOutKernel);
-Plane burntOut(const Plane& luma) { return HWY_DYNAMIC_DISPATCH(burntOutKernel)(luma); }
+Plane Upkeep::average(PlateModel& model, const Colour& frame) {
+  if (averaged_ == kAveragedFrames) return {};
+  const Repair plate = model.render(frame);
+  // Patching in the first frame again gives the residual what the light cannot, from the start.
+  Plane mask = frame[0].filled(++averaged_ == 1 ? 1 : 0);
+  replaceUnder(agreeing(frame[0], plate.mean[0], plate.noise.luma),
+               mask.filled(1 / static_cast<float>(averaged_)), mask);
+  if (plate.spared) replaceUnder(plate.spared, mask.filled(0), mask);
+  return patched(model, frame, std::move(mask));
+}
+
+Plane Upkeep::rebase(PlateModel& model, const FrameFeatures& features, float share) {
+  Plane mask = features.frame[0].filled(share);
+  replaceUnder(pixelsOf(dilate(features.subject, 1)), mask.filled(0), mask);
+  const Plane uncovered = model.rebase();
+  replaceUnder(uncovered, uncovered, mask);
+  stillness_ = {};
+  healing_ = {};
+  lastMap_ = {};
+  worn_ = {};
+  rebasedAt_ = model.age();
+  return patched(model, features.frame, std::move(mask));
+}
+
+Plane Upkeep::retake(PlateModel& model, const FrameFeatures& features) {
+  unseen_ = dilate(features.subject, 2);
+  return rebase(model, features, 1);
+}
+
+Plane Upkeep::findUncovered(const PlateModel& model, const FrameFeatures& features) {
+  Plane uncovered;
+  bool left = false;
+  for (int y = 0; y < unseen_.height(); ++y) {
+    for (int x = 0; x < unseen_.width(); ++x) {
+      if (unseen_(x, y) == 0) continue;
+      left = true;
+      if (model.lastFit()->correlation(x, y) < kUncoveredMatch || !features.steadiness.steady(x, y))
+        continue;
+      if (!uncovered) uncovered = features.frame[0].filled(0);
+      uncovered.fill(Rect::of({1, 1}, {x, y}).times(kCell), 1);
+      unseen_(x, y) = 0;
+    }
+  }
+  if (!left) unseen_ = {};
+  return uncovered;
+}
+
+Plane Upkeep::findStale(const PlateModel& model, const FrameFeatures& features) {
+  const Repair plate = model.render(features.frame);
+  const Plane energy = cellEnergy(*plate.correction.residual);
+  const Plane variance = poolMean(plate.variance[0], kCell);
+  const Plane near = dilate(features.subject, 2);
+  if (worn_.count() == 0) worn_ = Grid<std::uint8_t>(energy.size());
+  Plane stale;
+  for (int y = 0; y < energy.height(); ++y) {
+    for (int x = 0; x < energy.width(); ++x) {
+      if (near(x, y) > 0.5F ||
+          energy(x, y) * squared(plate.correction.residualGain) < squared(kStale) + variance(x, y))
+        continue;
+      worn_(x, y) = 1;
+      if (features.steadiness.steadySeconds(x, y) < kStaleStillness) continue;
+      if (!stale) stale = energy.filled(0);
+      stale(x, y) = 1;
+    }
+  }
+  return stale ? enlarge(stale, {kCell, kCell}, plate.mean[0].rect(), Sampling::nearest) : Plane();
+}
+
+Plane Upkeep::mend(PlateModel& model, const FrameFeatures& features, double seconds) {
+  if (!model.complete()) return rebase(model, features, 0);
+  if (settling_.advance(seconds) > 0) {
+    const Size size = features.frame[0].size();
+    const Affine& map = model.placement().map;
+    const bool resting = map.distance(std::exchange(lastMap_, map), size) < kMoved;
+    const bool worn = std::count(worn_.begin(), worn_.end(), 1) > kMostWorn * worn_.count() &&
+                      model.age() > rebasedAt_ + kRebasePeriod;
+    if (resting && (worn || map.distance({}, size) > kMoved))
+      return rebase(model, features, kRebaseShare);
+    if (model.lastFit()->light.unexplained > kMostUnexplained) return retake(model, features);
+  }
+  if (Plane uncovered = unseen_ ? findUncovered(model, features) : Plane())
+    return patched(model, features.frame, std::move(uncovered));
+  if (healing_) {
+    Plane mask = std::exchange(healing_, {});
+    if (largeAndMoving(mask, features.steadiness)) return {};
+    stillness_.excludePassers(features.frame, model.render(features.frame), mask);
+    for (const Blob& blob : findBlobs(mask, 0.5F, mask.rect())) {
+      for (const Rect& run : blob.runs) stillness_.restart(run);
+    }
+    return patched(model, features.frame, std::move(mask));
+  }
+  if (sweeping_.advance(seconds) == 0) return {};
+  return patched(model, features.frame, findStale(model, features));
+}
 
 }  // namespace platematte
-#endif

@@ -1,17 +1,47 @@
 #pragma once
 
-#include "plate/repair.h"
+#include "plate/model.h"
+#include "plate/periodic.h"
+#include "plate/stillness.h"
 
 namespace platematte {
 
-/// 1 where a frame may teach the plate, and 0 on and near the subject. Has extended margins.
-Plane teachable(const Repair& repair, const Plane& matte, int margin);
+/// Decides when, and where, a plate's reference is taken from the frames again. Each of its
+/// mending calls returns the share of each pixel that it took, or an absent plane.
+class Upkeep {
+ public:
+  /// Follows slow change, and looks for what stands in the matte but belongs in the plate.
+  void learn(PlateModel& model, const Feedback& feedback, double seconds, double absorbAfter);
 
-/// Moves a stored plate and its variances towards what the lesson shows, by the given shares.
-void followSlowChange(const Lesson& lesson, float meanRate, float varianceRate, Colour& mean,
-                      Planes<2>& variance);
+  /// Averages the first few frames of a plate that was taken from the stream.
+  Plane average(PlateModel& model, const Colour& frame);
 
-/// 1 where a plate's luma is at the sensor's limit.
-Plane burntOut(const Plane& luma);
+  /// After a change of light that the fit cannot follow: takes all but the known subject.
+  Plane retake(PlateModel& model, const FrameFeatures& features);
+
+  /// Takes ghosts, what has changed for good, and the border that a moved camera has uncovered.
+  Plane mend(PlateModel& model, const FrameFeatures& features, double seconds);
+
+ private:
+  void review(PlateModel& model, const Feedback& feedback, double seconds, double absorbAfter);
+  Plane rebase(PlateModel& model, const FrameFeatures& features, float share);
+  Plane findUncovered(const PlateModel& model, const FrameFeatures& features);
+  Plane findStale(const PlateModel& model, const FrameFeatures& features);
+
+  // In seconds.
+  Periodic learning_{0.06};  // frames closer together add little
+  Periodic reviewing_{0.2};
+  Periodic segmenting_{1};
+  Periodic settling_{1};
+  Periodic sweeping_{5};
+
+  int averaged_ = 0;  // frames
+  Stillness stillness_;
+  Plane unseen_;             // for each cell: 1 if it has been hidden ever since a retake
+  Plane healing_;            // what to take from the next frame
+  Affine lastMap_;           // when settling_ was last due
+  Grid<std::uint8_t> worn_;  // the cells that have been stale since the last rebase
+  double rebasedAt_ = 0;     // the model's age
+};
 
 }  // namespace platematte

@@ -239,8 +239,6 @@ void Stages::refine(Job& job) {
     const Priors priors = std::move(job.priors);
     const Backdrop backdrop = options.view == View::cutout ? options.backdrop : Backdrop::flat;
     finish(job, frame, refiner_->refine(frame, priors, backdrop));
-    if ((options.upkeep || repair.youth > 0) && repair.usable)
-      repair.full->learn(job.input, repair, job.matte, scale_, job.seconds);
   });
 }
 

@@ -1,0 +1,95 @@
+#include "plate/stillness.h"
+
+#include "image/filters.h"
+#include "image/outline.h"
+
+namespace platematte {
+namespace {
+
+/// Seconds. Something new takes a pixel over after this long at most.
+constexpr float kLongestLead = 0.7F;
+
+Step3 colourAt(const Colour& picture, int x, int y) {
+  return {picture[0](x, y), picture[1](x, y), picture[2](x, y)};
+}
+
+/// How far a frame's difference from the plate is from the expected one.
+Step3 changeAt(const Colour& frame, const Colour& plate, const Step3& expected, int x, int y) {
+  Step3 change{};
+  for (int c = 0; c < 3; ++c) change[c] = frame[c](x, y) - plate[c](x, y) - expected[c];
+  return change;
+}
+
+/// Levels by which a difference may change and still be the same: for noise, for ripples, which
+/// count for less the larger it is, and for vibration.
+float toleranceAt(const Plane& frame, int x, int y, const Step3& difference, float deviation) {
+  return 8 + 3 * deviation + 0.2F * heightOf(difference) +
+         0.2F * (std::abs(frame(x + 1, y) - frame(x - 1, y)) +
+                 std::abs(frame(x, y + 1) - frame(x, y - 1)));
+}
+
+}  // namespace
+
+void Stillness::update(const Feedback& feedback, float seconds) {
+  const Plane& frame = feedback.frame[0];
+  const Repair& repair = feedback.repair;
+  if (!seconds_) {
+    seconds_ = frame.filled(0);
+    lead_ = frame.filled(0);
+    for (Plane& plane : difference_) plane = frame.filled(0);
+  }
+  const float deviation = std::sqrt(repair.noise.luma);
+  const Rect bounds = repair.spared ? frame.rect() : feedback.matteBounds;
+  const Rect both = bounds.joined(bounds_);
+  for (int y = both.top; y < both.bottom; ++y) {
+    for (int x = both.left; x < both.right; ++x) {
+      // Where the plate shows a spared subject, it is the lack of a matte that differs from it.
+      const bool marked = feedback.matte && feedback.matte(x, y) > 0.5F;
+      if (marked == (repair.spared && repair.spared(x, y) > 0.5F)) {
+        seconds_(x, y) = 0;
+        continue;
+      }
+      const Step3 leader = colourAt(difference_, x, y);
+      const Step3 change = changeAt(feedback.frame, repair.mean, leader, x, y);
+      float share = 0;
+      float& lead = lead_(x, y);
+      if (heightOf(change) < toleranceAt(frame, x, y, leader, deviation)) {
+        lead = std::min(lead + seconds, kLongestLead);
+        share = 0.1F;
+      } else {
+        lead -= seconds;
+      }
+      if (seconds_(x, y) > 0 && lead > 0) {
+        seconds_(x, y) += seconds;
+      } else {
+        seconds_(x, y) = lead = 1e-3F;
+        share = 1;
+      }
+      for (int c = 0; c < 3; ++c) difference_[c](x, y) += share * change[c];
+    }
+  }
+  bounds_ = bounds;
+}
+
+void Stillness::excludePassers(const Colour& frame, const PlateView& plate, Plane& mask) const {
+  const float deviation = std::sqrt(plate.noise.luma);
+  Plane passing = mask.filled(0);
+  for (int y = 0; y < mask.height(); ++y) {
+    for (int x = 0; x < mask.width(); ++x) {
+      if (mask(x, y) == 0) continue;
+      // Round the matte lies what was too faint for it, so more is allowed there.
+      const bool marked = seconds_(x, y) > 0;
+      const Step3 expected = marked ? colourAt(difference_, x, y) : Step3{};
+      const float tolerance = toleranceAt(frame[0], x, y, expected, deviation) * (marked ? 1 : 3);
+      passing(x, y) = heightOf(changeAt(frame, plate.mean, expected, x, y)) > tolerance ? 1 : 0;
+    }
+  }
+  passing = boxMean(passing, 1);
+  for (int y = 0; y < mask.height(); ++y) {
+    for (int x = 0; x < mask.width(); ++x) {
+      if (passing(x, y) > 0.4F) mask(x, y) = 0;
+    }
+  }
+}
+
+}  // namespace platematte

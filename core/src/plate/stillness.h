@@ -1,0 +1,29 @@
+#pragma once
+
+#include "plate/repair.h"
+
+namespace platematte {
+
+/// How long each pixel of the matte has differed from the plate in the same way. It goes by a
+/// running majority, so rain, ripples and things that pass in front do not restart the clock.
+class Stillness {
+ public:
+  void update(const Feedback& feedback, float seconds);
+
+  /// Takes out of `mask` the pixels of a later frame that do not show what has been still there.
+  void excludePassers(const Colour& frame, const PlateView& plate, Plane& mask) const;
+
+  void restart(const Rect& rect) { seconds_.fill(rect, 0); }
+
+  /// 0 outside bounds(), and where no difference has a majority.
+  [[nodiscard]] const Plane& seconds() const { return seconds_; }
+  [[nodiscard]] const Rect& bounds() const { return bounds_; }
+
+ private:
+  Colour difference_;  // from the plate's: the one that leads the vote
+  Plane lead_;         // seconds by which it does
+  Plane seconds_;      // since it took the lead
+  Rect bounds_;
+};
+
+}  // namespace platematte
