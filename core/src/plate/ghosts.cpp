@@ -14,7 +14,9 @@ constexpr float kLeastOpen = 0.3F;
 constexpr float kLeastOwnOutline = 0.15F;
 /// An edge of the frame is new if the plate's is less than this share of it.
 constexpr float kNewEdge = 0.55F;
-/// Pixels of outline, and of texture, that are too few to go by.
+/// The share of the plate's slopes that shows in a mere change of light, in spite of noise.
+constexpr float kKeptTexture = 0.7F;
+/// Pixels of outline or of area that are too few to go by.
 constexpr float kFewPixels = 24;
 
 float dot(const Step3& a, const Step3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
@@ -79,21 +81,22 @@ bool keepsTexture(const Blob& piece, const Feedback& feedback) {
   const Plane& frame = feedback.frame[0];
   const Plane& plate = (*feedback.repair.relit)[0];
   const Rect inner = frame.rect().grown(-1);
-  float textured = 0;
-  float kept = 0;
+  float ff = 0;
+  float pp = 0;
+  float fp = 0;
   piece.forEachPixel([&](int x, int y) {
     if (!inner.holds(x, y)) return;
     const float gain = (frame(x, y) + 8) / (plate(x, y) + 8);
-    const float across = gain * (plate(x + 1, y) - plate(x - 1, y));
-    const float down = gain * (plate(x, y + 1) - plate(x, y - 1));
-    const float slope = squared(across) + squared(down);
-    if (slope < leastSlope(feedback.repair.noise)) return;
-    ++textured;
-    const float error = squared(frame(x + 1, y) - frame(x - 1, y) - across) +
-                        squared(frame(x, y + 1) - frame(x, y - 1) - down);
-    kept += error < 0.2F * slope ? 1 : 0;
+    for (const Point by : {Point{1, 0}, Point{0, 1}}) {
+      const float f = frame(x + by.x, y + by.y) - frame(x - by.x, y - by.y);
+      const float p = gain * (plate(x + by.x, y + by.y) - plate(x - by.x, y - by.y));
+      ff += f * f;
+      pp += p * p;
+      fp += f * p;
+    }
   });
-  return kept > 0.6F * textured + kFewPixels && kept > 0.05F * static_cast<float>(piece.area);
+  // Adding the area keeps two flat pictures from matching by their rounding.
+  return fp > kKeptTexture * std::max(ff, pp) + static_cast<float>(piece.area);
 }
 
 /// Whether the piece fades into the backdrop, or ends where the plate has an edge anyway.
@@ -154,7 +157,7 @@ Plane findScenery(const Plane& still, float level, const Rect& bounds, const Fee
   Plane pieces = still.filled(0);
   for (int y = around.top; y < around.bottom; ++y) {
     for (int x = around.left; x < around.right; ++x) {
-      if (still(x, y) <= level) continue;
+      if (still(x, y) <= level || feedback.matte(x, y) <= 0.5F) continue;
       const Slope slope = slopes(x, y) =
           compareSlopes(feedback.frame, *feedback.repair.relit, x, y, least);
       pieces(x, y) = slope == Slope::same ? 1 : 0;

@@ -135,6 +135,7 @@ Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest req
     const PlateFit* last = current_->lastFit();
     const bool held = last != nullptr && last->verdict.inView;
     switched = held && verdict.match == Match::confirmed &&
+               std::min(fit.light.light.gain, last->light.light.gain) > kLeastRetakeGain &&
                std::abs(fit.light.unexplained - last->light.unexplained) > kLightSwitch;
     // What hides the plate says nothing of its place and light, so the last ones stand.
     if (verdict.inView || !held) current_->use(std::move(fit), features, settings.repair);
@@ -157,6 +158,9 @@ Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest req
 
   Repair repair = current_->render(frame);
   repair.usable = machine_.row().usable;
+  // What hides the plate would pass for noise.
+  if (!verdict.inView && current_->lastFit()->verdict.inView) repair.noise = noise_;
+  noise_ = repair.noise;
   repair.fresh = std::move(fresh);
   repair.report = report(verdict);
   repair.report.rejected = step.rejected;

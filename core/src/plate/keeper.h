@@ -47,6 +47,7 @@ class PlateKeeper {
   Upkeep upkeep_;  // of current_
 
   Steadiness steadiness_;
+  Noise noise_;      // of the last frame
   Plane subject_;    // for each cell: 1 where the subject was last seen
   Plane lastMatte_;  // of the last frame that had one
 };

@@ -8,6 +8,8 @@ namespace {
 
 /// Seconds. Something new takes a pixel over after this long at most.
 constexpr float kLongestLead = 0.7F;
+/// Levels. Less is an error of the light.
+constexpr float kLargeResidual = 12;
 
 Step3 colourAt(const Colour& picture, int x, int y) {
   return {picture[0](x, y), picture[1](x, y), picture[2](x, y)};
@@ -39,18 +41,21 @@ void Stillness::update(const Feedback& feedback, float seconds) {
     for (Plane& plane : difference_) plane = frame.filled(0);
   }
   const float deviation = std::sqrt(repair.noise.luma);
-  const Rect bounds = repair.spared ? frame.rect() : feedback.matteBounds;
+  const Rect bounds = repair.spared || !feedback.matteBounds.empty() ? frame.rect() : Rect{};
   const Rect both = bounds.joined(bounds_);
   for (int y = both.top; y < both.bottom; ++y) {
     for (int x = both.left; x < both.right; ++x) {
       // Where the plate shows a spared subject, it is the lack of a matte that differs from it.
       const bool marked = feedback.matte && feedback.matte(x, y) > 0.5F;
-      if (marked == (repair.spared && repair.spared(x, y) > 0.5F)) {
+      const Step3 residual = changeAt(repair.mean, *repair.relit, {}, x, y);
+      const bool learned = squared(residual[0]) + squared(residual[1]) + squared(residual[2]) >
+                           squared(kLargeResidual) + repair.variance[0](x, y);
+      if (repair.spared && repair.spared(x, y) > 0.5F ? marked : !marked && !learned) {
         seconds_(x, y) = 0;
         continue;
       }
       const Step3 leader = colourAt(difference_, x, y);
-      const Step3 change = changeAt(feedback.frame, repair.mean, leader, x, y);
+      const Step3 change = changeAt(feedback.frame, *repair.relit, leader, x, y);
       float share = 0;
       float& lead = lead_(x, y);
       if (heightOf(change) < toleranceAt(frame, x, y, leader, deviation)) {
@@ -71,7 +76,7 @@ void Stillness::update(const Feedback& feedback, float seconds) {
   bounds_ = bounds;
 }
 
-void Stillness::excludePassers(const Colour& frame, const PlateView& plate, Plane& mask) const {
+void Stillness::excludePassers(const Colour& frame, const Repair& plate, Plane& mask) const {
   const float deviation = std::sqrt(plate.noise.luma);
   Plane passing = mask.filled(0);
   for (int y = 0; y < mask.height(); ++y) {
@@ -81,7 +86,7 @@ void Stillness::excludePassers(const Colour& frame, const PlateView& plate, Plan
       const bool marked = seconds_(x, y) > 0;
       const Step3 expected = marked ? colourAt(difference_, x, y) : Step3{};
       const float tolerance = toleranceAt(frame[0], x, y, expected, deviation) * (marked ? 1 : 3);
-      passing(x, y) = heightOf(changeAt(frame, plate.mean, expected, x, y)) > tolerance ? 1 : 0;
+      passing(x, y) = heightOf(changeAt(frame, *plate.relit, expected, x, y)) > tolerance ? 1 : 0;
     }
   }
   passing = boxMean(passing, 1);

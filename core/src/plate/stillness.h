@@ -4,14 +4,15 @@
 
 namespace platematte {
 
-/// How long each pixel of the matte has differed from the plate in the same way. It goes by a
+/// How long each pixel has differed from the relit reference in the same way. That is in the matte,
+/// and where the residual has taken up the difference, as it may part of a ghost. It goes by a
 /// running majority, so rain, ripples and things that pass in front do not restart the clock.
 class Stillness {
  public:
   void update(const Feedback& feedback, float seconds);
 
   /// Takes out of `mask` the pixels of a later frame that do not show what has been still there.
-  void excludePassers(const Colour& frame, const PlateView& plate, Plane& mask) const;
+  void excludePassers(const Colour& frame, const Repair& plate, Plane& mask) const;
 
   void restart(const Rect& rect) { seconds_.fill(rect, 0); }
 

@@ -99,7 +99,7 @@ void Upkeep::review(PlateModel& model, const Feedback& feedback, double seconds,
     if (mask) {
       mask = dilate(mask, 3);
     } else if (segmenting_.advance(seconds) > 0 && !blobs.empty()) {
-      mask = findScenery(still, kSceneryStillness, stillness_.bounds(), feedback);
+      mask = findScenery(still, kSceneryStillness, feedback.matteBounds, feedback);
     }
   }
   if (spared) {
@@ -190,7 +190,9 @@ Plane Upkeep::mend(PlateModel& model, const FrameFeatures& features, double seco
                       model.age() > rebasedAt_ + kRebasePeriod;
     if (resting && (worn || map.distance({}, size) > kMoved))
       return rebase(model, features, kRebaseShare);
-    if (model.lastFit()->light.unexplained > kMostUnexplained) return retake(model, features);
+    const LightFit& fit = model.lastFit()->light;
+    if (fit.unexplained > kMostUnexplained && fit.light.gain > kLeastRetakeGain)
+      return retake(model, features);
   }
   if (Plane uncovered = unseen_ ? findUncovered(model, features) : Plane())
     return patched(model, features.frame, std::move(uncovered));

@@ -6,6 +6,9 @@
 
 namespace platematte {
 
+/// A frame with less than this share of the plate's brightness is not worth a retake.
+inline constexpr float kLeastRetakeGain = 0.4F;
+
 /// Decides when, and where, a plate's reference is taken from the frames again. Each of its
 /// mending calls returns the share of each pixel that it took, or an absent plane.
 class Upkeep {
