@@ -11,6 +11,10 @@ namespace {
 
 constexpr Box kCorner{8, 8, 48, 40};
 
+/// The learned agent knows many ghosts at sight, which would hide what becomes of them in the
+/// plate.
+const Agents kUntrained{.learned = false};
+
 Drawing withParcel() { return Drawing(room()).fill(kCorner, {240, 200, 20}); }
 
 int firstFrame(const std::vector<Shot>& shots, const std::function<bool(const Shot&)>& test) {
@@ -36,7 +40,7 @@ TEST(Upkeep, SwitchedOffItLearnsNothing) {
   const Footage ghost{.picture = [](int) { return room(); },
                       .frames = 40,
                       .plate = withParcel(),
-                      .options = {.upkeep = false},
+                      .options = {.agents = kUntrained, .upkeep = false},
                       .rate = 5};
   EXPECT_GT(matte(ghost).back().meanAlpha(kCorner), 0.9);
 }
@@ -136,6 +140,7 @@ TEST(Upkeep, ADarkGhostWithItsShadowHealsOnABareWall) {
   const Footage footage{.picture = [&](int) { return Drawing(wall); },
                         .frames = 30,
                         .plate = figure.over(shadow.over(wall)),
+                        .options = {.agents = kUntrained},
                         .rate = 10};
   const std::vector<Shot> shots = matte(footage);
   EXPECT_GT(shots[0].cover(), 0.09);

@@ -2,6 +2,7 @@
 
 #include "image/filters.h"
 #include "image/outline.h"
+#include "plate/residual.h"
 
 namespace platematte {
 namespace {
@@ -157,7 +158,7 @@ Plane findScenery(const Plane& still, float level, const Rect& bounds, const Fee
   Plane pieces = still.filled(0);
   for (int y = around.top; y < around.bottom; ++y) {
     for (int x = around.left; x < around.right; ++x) {
-      if (still(x, y) <= level || feedback.matte(x, y) <= 0.5F) continue;
+      if (still(x, y) <= level || feedback.matte(x, y) <= kFaintMatte) continue;
       const Slope slope = slopes(x, y) =
           compareSlopes(feedback.frame, *feedback.repair.relit, x, y, least);
       pieces(x, y) = slope == Slope::same ? 1 : 0;

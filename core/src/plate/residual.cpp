@@ -37,7 +37,7 @@ Plane backdropOf(const Feedback& feedback) {
   Plane free = feedback.matte ? dilate(feedback.matte, kSubjectMargin) : repair.mean[0].filled(0);
   forEachVec(free, [&](Offset at) {
     const Vec known = repair.spared ? 1.0F - unit(load(repair.spared, at)) : 1.0F;
-    store(free, at, known * ramp(load(free, at), 0.5F, 0.2F));
+    store(free, at, known * ramp(load(free, at), 0.5F, kFaintMatte));
   });
   return free;
 }

@@ -4,6 +4,9 @@
 
 namespace platematte {
 
+/// A matte above this holds back learning, so it must be open to the checks that undo a wrong one.
+inline constexpr float kFaintMatte = 0.2F;
+
 /// What the frames have shown that the relit reference does not, in the reference's place.
 struct Residual {
   explicit Residual(const Plane& model);

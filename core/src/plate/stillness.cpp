@@ -2,6 +2,7 @@
 
 #include "image/filters.h"
 #include "image/outline.h"
+#include "plate/residual.h"
 
 namespace platematte {
 namespace {
@@ -46,11 +47,12 @@ void Stillness::update(const Feedback& feedback, float seconds) {
   for (int y = both.top; y < both.bottom; ++y) {
     for (int x = both.left; x < both.right; ++x) {
       // Where the plate shows a spared subject, it is the lack of a matte that differs from it.
-      const bool marked = feedback.matte && feedback.matte(x, y) > 0.5F;
+      const float alpha = feedback.matte ? feedback.matte(x, y) : 0;
       const Step3 residual = changeAt(repair.mean, *repair.relit, {}, x, y);
       const bool learned = squared(residual[0]) + squared(residual[1]) + squared(residual[2]) >
                            squared(kLargeResidual) + repair.variance[0](x, y);
-      if (repair.spared && repair.spared(x, y) > 0.5F ? marked : !marked && !learned) {
+      if (repair.spared && repair.spared(x, y) > 0.5F ? alpha > 0.5F
+                                                      : alpha <= kFaintMatte && !learned) {
         seconds_(x, y) = 0;
         continue;
       }
