@@ -31,6 +31,8 @@ constexpr double kRebasePeriod = 60;
 constexpr float kMostUnexplained = 0.4F;
 /// The correlation with the old texture at which a cell that a retake left out shows the scene.
 constexpr float kUncoveredMatch = 0.6F;
+/// Marks such a cell as behind the subject itself, and not just in the margin left for its motion.
+constexpr float kBehindSubject = 2;
 /// The frame's share in a rebased reference, which keeps its finest detail up to date.
 constexpr float kRebaseShare = 0.5F;
 
@@ -137,7 +139,9 @@ Plane Upkeep::rebase(PlateModel& model, const FrameFeatures& features, float sha
 }
 
 Plane Upkeep::retake(PlateModel& model, const FrameFeatures& features) {
+  const Plane body = erode(features.subject, 1);
   unseen_ = dilate(features.subject, 2);
+  replaceUnder(body, body.filled(kBehindSubject), unseen_);
   return rebase(model, features, 1);
 }
 
@@ -148,7 +152,11 @@ Plane Upkeep::findUncovered(const PlateModel& model, const FrameFeatures& featur
     for (int x = 0; x < unseen_.width(); ++x) {
       if (unseen_(x, y) == 0) continue;
       left = true;
-      if (model.lastFit()->correlation(x, y) < kUncoveredMatch || !features.steadiness.steady(x, y))
+      // Infrared may show another texture, so in the margin it is enough to keep still.
+      const bool matches = model.lastFit()->correlation(x, y) > kUncoveredMatch;
+      const float steady = features.steadiness.steadySeconds(x, y);
+      if (matches ? steady < kUncoveredStillness
+                  : unseen_(x, y) == kBehindSubject || steady < kSceneryStillness)
         continue;
       if (!uncovered) uncovered = features.frame[0].filled(0);
       uncovered.fill(Rect::of({1, 1}, {x, y}).times(kCell), 1);

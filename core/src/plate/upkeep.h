@@ -40,7 +40,7 @@ class Upkeep {
 
   int averaged_ = 0;  // frames
   Stillness stillness_;
-  Plane unseen_;             // for each cell: 1 if it has been hidden ever since a retake
+  Plane unseen_;             // for each cell: not 0 if a retake has yet to take it
   Plane healing_;            // what to take from the next frame
   Affine lastMap_;           // when settling_ was last due
   Grid<std::uint8_t> worn_;  // the cells that have been stale since the last rebase
