@@ -25,6 +25,8 @@ else
   opencv_headers = declare_dependency(compile_args: '-isystem/usr/include/opencv4')
 endif
 
+sanitised = get_option('b_sanitize') != 'none'
+
 subdir('core')
 if not get_option('plugin')
   if get_option('tests').enabled()
@@ -48,5 +50,7 @@ subdir('scene')
 gtest = dependency('gmock_main', include_type: 'system', required: get_option('tests').require(get_option('program')))
 if gtest.found()
   subdir('tests')
-  subdir('bench')
+  if not sanitised
+    subdir('bench')
+  endif
 endif

@@ -26,6 +26,10 @@ foreach name, version : {'libavcodec': '59.37', 'libavformat': '59.27', 'libavut
 endforeach
 
 modest_optimisation = get_option('optimization') == '3' ? ['optimization=2'] : []
+if sanitised
+  # Optimising it would take longer than its sanitised tests do.
+  modest_optimisation = ['optimization=0']
+endif
 
 # All but main(), which the fuzzer links too.
 program_parts = static_library(

@@ -1,6 +1,6 @@
 # Vectors of unknown size cannot be members, and the other two add nothing for floats.
 disabled_targets = 'HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3|HWY_AVX3_DL'
-if get_option('b_sanitize') != 'none'
+if sanitised
   # Sanitised code is slow to compile and to run, and a kernel's text is the same for every target.
   disabled_targets += '|HWY_SSE4|HWY_AVX3'
 endif

@@ -30,6 +30,10 @@ if not get_option('plugin')
   subdir_done()
 endif
 
+if sanitised
+  quick_build = ['optimization=0']
+endif
+
 metrics_tests = executable(
   'metrics-tests',
   'metrics/metrics_test.cpp',
@@ -79,7 +83,7 @@ test('element', element_tests, protocol: 'gtest', env: test_env + leak_env, depe
 # Any compiler checks its code, but only Clang can link it: see scripts/sanitise.
 fuzz_sources = files('fuzz/fuzzer.cpp', 'fuzz/parsers.cpp', 'fuzz/stream.cpp')
 fuzz_parts = static_library('fuzz-parts', fuzz_sources, include_directories: '../cli', dependencies: program_dep, override_options: quick_build)
-if cpp.get_id() == 'clang' and get_option('b_sanitize') != 'none'
+if cpp.get_id() == 'clang' and sanitised
   executable('fuzzer', link_whole: fuzz_parts, link_args: '-fsanitize=fuzzer', dependencies: program_dep)
 endif
 

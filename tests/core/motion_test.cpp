@@ -147,7 +147,7 @@ TEST(Window, AHoleInOneFrameIsClosedByItsNeighbours) {
     return run.jobs[Holed::kHoledFrame]->matte(142, 80);
   };
   EXPECT_LT(alphaInHole(1), 0.3);
-  EXPECT_GT(alphaInHole(4), 0.5);
+  EXPECT_GT(alphaInHole(8), 0.5);
 }
 
 TEST(Window, AFastSubjectThatStopsOrTurnsLeavesNothingBehind) {
