@@ -28,7 +28,7 @@ constexpr float kHighestOdds = 6;
 /// the plate. It gains the last, which outweighs the learned agent's surest denial.
 constexpr float kUnlike = 40;
 constexpr float kUtterlyUnlike = 120;
-constexpr float kPlainOdds = 8;
+constexpr float kPlainOdds = 24;
 /// What it is worth that the plate's texture is hidden, and that it shows.
 constexpr float kChangedTexture = 3;
 constexpr float kChangedOdds = 1.2F;
