@@ -38,5 +38,5 @@ def test_every_link_leads_somewhere():
             assert target.exists(), (page, file)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-                anchors = [text.lower().replace(" ", "-") for text in headings]
+                anchors = [text.lower().replace(".", "").replace(" ", "-") for text in headings]
                 assert anchor in anchors, (page, anchor)
