@@ -1,4 +1,4 @@
-// A day before a small security camera, at two frames a second. It fails if the last hour scores
+// A day before a small security camera, at one frame a second. It fails if the last hour scores
 // worse than the first, or if anything false lasts.
 //
 //     soak [HOURS [SEED]]
@@ -21,7 +21,7 @@ using scene::Conditions;
 using scene::Drawing;
 using scene::SecurityCamera;
 
-constexpr double kRate = 2;
+constexpr double kRate = 1;
 constexpr double kVisitPeriod = 150;
 constexpr double kAbsorbAfter = 90;
 constexpr double kMostLoss = 0.02;

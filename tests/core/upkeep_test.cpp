@@ -63,6 +63,18 @@ TEST(Upkeep, AStillObjectIsAbsorbedAfterTheSameTimeAtAnyFrameRate) {
   }
 }
 
+TEST(Upkeep, NeitherPassersByNorChangingLightPutOffAbsorbing) {
+  const auto picture = [](int frame) {
+    Drawing drawing = withParcel();
+    if (frame % 12 >= 9) drawing.fill({0, 0, 60, 100}, {40, 40, 160});
+    return drawing.exposed(0.75F + 0.25F * std::cos(static_cast<float>(frame) / 3));
+  };
+  const std::vector<Shot> shots =
+      matte({.picture = picture, .frames = 44, .options = {.absorbAfter = 18}, .rate = 2});
+  EXPECT_GT(shots[30].meanAlpha(kCorner), 0.9);
+  EXPECT_TRUE(cornerIsClear(shots[43]));
+}
+
 TEST(Upkeep, AGhostHealsWithinSecondsAtAnyFrameRate) {
   for (const double rate : {5.0, 60.0}) {
     const auto picture = [](int) { return person().over(room()); };

@@ -2,18 +2,26 @@
 
 #include "image/filters.h"
 #include "image/outline.h"
+#include "plate/cells.h"
 #include "plate/residual.h"
 
 namespace platematte {
 namespace {
 
-/// Seconds. Something new takes a pixel over after this long at most.
-constexpr float kLongestLead = 0.7F;
+/// Seconds for which something new must show before it takes a pixel over: the first for one that
+/// has only just been still, and up to the second for one that has been still for long.
+constexpr float kShortLead = 0.7F;
+constexpr float kLongLead = 8;
 /// Levels. Less is an error of the light.
 constexpr float kLargeResidual = 12;
 
-Step3 colourAt(const Colour& picture, int x, int y) {
-  return {picture[0](x, y), picture[1](x, y), picture[2](x, y)};
+/// Differences are kept at a gain of 1, so that a passing cloud does not change them.
+float gainAt(const Repair& repair, int x, int y) {
+  return repair.correction.residualGain * repair.correction.light->field[0](x / kCell, y / kCell);
+}
+
+Step3 colourAt(const Colour& picture, int x, int y, float gain) {
+  return {gain * picture[0](x, y), gain * picture[1](x, y), gain * picture[2](x, y)};
 }
 
 /// How far a frame's difference from the plate is from the expected one.
@@ -42,8 +50,9 @@ void Stillness::update(const Feedback& feedback, float seconds) {
     for (Plane& plane : difference_) plane = frame.filled(0);
   }
   const float deviation = std::sqrt(repair.noise.luma);
-  const Rect bounds = repair.spared || !feedback.matteBounds.empty() ? frame.rect() : Rect{};
-  const Rect both = bounds.joined(bounds_);
+  const Rect search = repair.spared || !feedback.matteBounds.empty() ? frame.rect() : Rect{};
+  const Rect both = search.joined(bounds_);
+  Rect bounds;
   for (int y = both.top; y < both.bottom; ++y) {
     for (int x = both.left; x < both.right; ++x) {
       // Where the plate shows a spared subject, it is the lack of a matte that differs from it.
@@ -56,13 +65,17 @@ void Stillness::update(const Feedback& feedback, float seconds) {
         seconds_(x, y) = 0;
         continue;
       }
-      const Step3 leader = colourAt(difference_, x, y);
+      bounds = bounds.joined(Rect::of({1, 1}, {x, y}));
+      const float gain = gainAt(repair, x, y);
+      const Step3 leader = colourAt(difference_, x, y, gain);
       const Step3 change = changeAt(feedback.frame, *repair.relit, leader, x, y);
       float share = 0;
       float& lead = lead_(x, y);
-      if (heightOf(change) < toleranceAt(frame, x, y, leader, deviation)) {
-        lead = std::min(lead + seconds, kLongestLead);
-        share = 0.1F;
+      if (rebased_) {
+        share = 1;
+      } else if (heightOf(change) < toleranceAt(frame, x, y, leader, deviation)) {
+        lead = std::min(lead + seconds, std::clamp(seconds_(x, y) / 2, kShortLead, kLongLead));
+        share = 0.2F;
       } else {
         lead -= seconds;
       }
@@ -72,10 +85,11 @@ void Stillness::update(const Feedback& feedback, float seconds) {
         seconds_(x, y) = lead = 1e-3F;
         share = 1;
       }
-      for (int c = 0; c < 3; ++c) difference_[c](x, y) += share * change[c];
+      for (int c = 0; c < 3; ++c) difference_[c](x, y) += share * change[c] / gain;
     }
   }
   bounds_ = bounds;
+  rebased_ = false;
 }
 
 void Stillness::excludePassers(const Colour& frame, const Repair& plate, Plane& mask) const {
@@ -86,7 +100,7 @@ void Stillness::excludePassers(const Colour& frame, const Repair& plate, Plane& 
       if (mask(x, y) == 0) continue;
       // Round the matte lies what was too faint for it, so more is allowed there.
       const bool marked = seconds_(x, y) > 0;
-      const Step3 expected = marked ? colourAt(difference_, x, y) : Step3{};
+      const Step3 expected = marked ? colourAt(difference_, x, y, gainAt(plate, x, y)) : Step3{};
       const float tolerance = toleranceAt(frame[0], x, y, expected, deviation) * (marked ? 1 : 3);
       passing(x, y) = heightOf(changeAt(frame, *plate.relit, expected, x, y)) > tolerance ? 1 : 0;
     }

@@ -14,6 +14,8 @@ class Stillness {
   /// Takes out of `mask` the pixels of a later frame that do not show what has been still there.
   void excludePassers(const Colour& frame, const Repair& plate, Plane& mask) const;
 
+  /// The reference has been replaced, so the next differences are new but the clocks run on.
+  void rebase() { rebased_ = true; }
   void restart(const Rect& rect) { seconds_.fill(rect, 0); }
 
   /// 0 outside bounds(), and where no difference has a majority.
@@ -25,6 +27,7 @@ class Stillness {
   Plane lead_;         // seconds by which it does
   Plane seconds_;      // since it took the lead
   Rect bounds_;
+  bool rebased_ = false;
 };
 
 }  // namespace platematte

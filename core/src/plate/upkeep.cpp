@@ -85,9 +85,13 @@ void Upkeep::review(PlateModel& model, const Feedback& feedback, double seconds,
     mask.fill(run, 1);
   };
   const auto absorbed = [&](const Blob& blob) {
-    int old = 0;
-    blob.forEachPixel([&](int x, int y) { old += still(x, y) > absorbAfter ? 1 : 0; });
-    return 2 * old > blob.area;
+    float old = 0;
+    float all = 0;
+    blob.forEachPixel([&](int x, int y) {
+      all += feedback.matte(x, y);
+      old += still(x, y) > absorbAfter ? feedback.matte(x, y) : 0;
+    });
+    return 2 * old > all;
   };
   if (feedback.matte) {
     const float level = absorbAfter > 0 ? std::min(static_cast<float>(absorbAfter), kGhostStillness)
@@ -130,7 +134,7 @@ Plane Upkeep::rebase(PlateModel& model, const FrameFeatures& features, float sha
   replaceUnder(pixelsOf(dilate(features.subject, 1)), mask.filled(0), mask);
   const Plane uncovered = model.rebase();
   replaceUnder(uncovered, uncovered, mask);
-  stillness_ = {};
+  stillness_.rebase();
   healing_ = {};
   lastMap_ = {};
   worn_ = {};
