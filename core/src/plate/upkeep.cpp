@@ -178,18 +178,23 @@ Plane Upkeep::findStale(const PlateModel& model, const FrameFeatures& features) 
   const Plane near = dilate(features.subject, 2);
   if (worn_.count() == 0) worn_ = Grid<std::uint8_t>(energy.size());
   Plane stale;
+  int changing = 0;
   for (int y = 0; y < energy.height(); ++y) {
     for (int x = 0; x < energy.width(); ++x) {
+      const bool steady = features.steadiness.steadySeconds(x, y) >= kStaleStillness;
+      changing += steady || near(x, y) > 0.5F ? 0 : 1;
       if (near(x, y) > 0.5F ||
           energy(x, y) * squared(plate.correction.residualGain) < squared(kStale) + variance(x, y))
         continue;
       worn_(x, y) = 1;
-      if (features.steadiness.steadySeconds(x, y) < kStaleStillness) continue;
+      if (!steady) continue;
       if (!stale) stale = energy.filled(0);
       stale(x, y) = 1;
     }
   }
-  return stale ? enlarge(stale, {kCell, kCell}, plate.mean[0].rect(), Sampling::nearest) : Plane();
+  // While clouds pass, a residual is an error of the light, and patching it would only add seams.
+  if (!stale || changing > kMostWorn * energy.size().area()) return {};
+  return enlarge(stale, {kCell, kCell}, plate.mean[0].rect(), Sampling::nearest);
 }
 
 Plane Upkeep::mend(PlateModel& model, const FrameFeatures& features, double seconds) {
