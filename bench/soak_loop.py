@@ -58,7 +58,9 @@ def feed(pipe: IO[bytes], frames: list[Pictures], rounds: int) -> None:
             pipe.write(once)
 
 
-def score(pipe: IO[bytes], frames: list[Pictures], labels: dict[int, Pictures], rounds: int) -> bool:
+def score(
+    pipe: IO[bytes], frames: list[Pictures], labels: dict[int, Pictures], rounds: int
+) -> bool:
     shape = frames[0].shape[:2]
     labelled = bool(labels)
     sums = np.zeros((rounds, 2))
@@ -72,13 +74,15 @@ def score(pipe: IO[bytes], frames: list[Pictures], labels: dict[int, Pictures], 
                 labels[index] = marked.astype(np.uint8) * 255
             elif index in labels:
                 true, scored = labels[index] > 200, (labels[index] > 200) | (labels[index] < 60)
-                sums[turn] += np.count_nonzero(marked & true), np.count_nonzero(marked & scored | true)
+                united = marked & scored | true
+                sums[turn] += np.count_nonzero(marked & true), np.count_nonzero(united)
                 near = cv2.dilate((labels[index] > 60).astype(np.uint8), None, iterations=MARGIN)
                 false_frames = (false_frames + (marked & (near == 0))) * marked
                 if np.count_nonzero(false_frames > longest * RATE) >= LEAST_PATCH:
                     longest = np.sort(false_frames, axis=None)[-LEAST_PATCH] / RATE
     first, last = (both / either for both, either in (h.sum(0) for h in np.array_split(sums, 2)))
-    print(f"IoU {first:.3f} in the first half, {last:.3f} in the last; longest false patch {longest} s")
+    print(f"IoU {first:.3f} in the first half, {last:.3f} in the last")
+    print(f"The longest false patch lasted {longest} s")
     return bool(last > first - MOST_LOSS and longest <= LONGEST_FALSE)
 
 
