@@ -9,6 +9,8 @@ core_tests = executable(
   'core/agents_test.cpp',
   'core/dispatch_test.cpp',
   'core/edges_test.cpp',
+  'core/finish_test.cpp',
+  'core/guide_test.cpp',
   'core/image_test.cpp',
   'core/learned_test.cpp',
   'core/long_run_test.cpp',

@@ -81,6 +81,46 @@ TEST_P(Stage, FinishingAgreesWithThePlainReference) {
   }
 }
 
+/// With a stroke of core on the subject, and all that mends a matte turned on.
+Footage mendedFootage(int width, int height) {
+  Footage footage = roughFootage(width, height);
+  footage.frames = 4;
+  footage.guide = [=](int) {
+    return Drawing(width, height)
+        .fill({0, 0, width, height}, {}, 0.5F)
+        .fill({width * 2 / 5, height / 2, width * 2 / 5 + 4, height * 3 / 5}, {});
+  };
+  footage.options = {.clipWhite = 0.8,
+                     .inputAlpha = InputAlpha::guide,
+                     .fillHoles = 0.002,
+                     .despeckle = 0.002,
+                     .over = Over::blur};
+  return footage;
+}
+
+TEST_P(Stage, MendingAndMeasuresAgreeWithThePlainReference) {
+  for (const View view : {View::cutout, View::agents}) {
+    Footage footage = mendedFootage(117, 75);
+    footage.options.view = view;
+    const SerialRun plain = plainly([&] { return SerialRun(footage, pool()); });
+    const SerialRun vectorised(footage, pool());
+    EXPECT_LT(meanDifference(vectorised.outputs[3], plain.outputs[3]), 0.1);
+    for (const auto measure : {&Summary::cover, &Summary::motion, &Summary::disagreement})
+      EXPECT_NEAR(vectorised.jobs[3]->summary.*measure, plain.jobs[3]->summary.*measure, 2e-3);
+  }
+}
+
+TEST(Graph, NeitherThreadsNorOrderChangeAMendedMatte) {
+  Footage footage = mendedFootage(523, 291);
+  shuffleTasksForTest(1);
+  const SerialRun shuffled(footage, pool(), 1);
+  shuffleTasksForTest(0);
+  for (const int threads : {1, 0}) {
+    footage.options.threads = threads;
+    EXPECT_TRUE(bytesOf(matte(footage)[3].output) == bytesOf(shuffled.outputs[3])) << threads;
+  }
+}
+
 TEST(Graph, GivesTheBytesOfASerialRunWithAnyThreads) {
   for (const int window : {1, 3}) {
     Footage footage = roughFootage(523, 291);

@@ -22,7 +22,8 @@ VideoFormat anyFormat(Choices& choices) {
 void changeOption(Choices& choices, Options& options) {
   const std::array numbers{&Options::sensitivity, &Options::absorbAfter, &Options::grow,
                            &Options::feather,     &Options::clipBlack,   &Options::clipWhite,
-                           &Options::minArea,     &Options::minDuration};
+                           &Options::minArea,     &Options::minDuration, &Options::fillHoles,
+                           &Options::despeckle};
   const std::array constants{"lambda1",          "eta",     "epsilon", "kappa",   "theta",
                              "least-confidence", "lambda2", "gamma",   "lambda3", "beta-x",
                              "beta-t",           "rho",     "hs",      "hr",      "tau-a",
@@ -30,12 +31,13 @@ void changeOption(Choices& choices, Options& options) {
   const int what = choices.below(4);
   if (what == 0) options.*numbers[choices.below(numbers.size())] = anyNumber(choices);
   if (what == 1) options.tuning[constants[choices.below(constants.size())]] = anyNumber(choices);
-  if (what == 2) options.view = choices.among<View>(4);
+  if (what == 2) options.view = choices.among<View>(5);
   if (what == 3) {
     options.shadows = choices.among<Shadows>(2);
     options.backdrop = choices.among<Backdrop>(2);
     options.upkeep = choices.below(2) == 0;
     options.objects = choices.below(2) == 0;
+    options.over = choices.among<Over>(3);
   }
 }
 
@@ -60,7 +62,8 @@ Picture anyPicture(Choices& choices, const VideoFormat& format) {
 
 void check(const Summary& summary) {
   if (!std::isfinite(summary.residual + summary.plate.fit + summary.plate.gain +
-                     summary.plate.shiftX + summary.plate.shiftY))
+                     summary.plate.shiftX + summary.plate.shiftY + summary.cover + summary.motion +
+                     summary.disagreement))
     std::abort();
 }
 
@@ -77,7 +80,8 @@ void driveStream(Choices& choices) try {
                   .threads = 1,
                   .agents = {(agents & 1) == 0, (agents & 2) == 0, (agents & 4) == 0},
                   .denoiser = choices.below(8) == 7 ? Denoiser::bm3d : Denoiser::tv,
-                  .tuning = {{"iterations", 3}, {"matting-steps", 1 + choices.below(3)}}};
+                  .tuning = {{"iterations", 3}, {"matting-steps", 1 + choices.below(3)}},
+                  .inputAlpha = choices.below(4) == 3 ? InputAlpha::guide : InputAlpha::ignore};
   std::deque<Picture> lent;
   Stream stream(in, out, options);
   double time = 0;
@@ -87,6 +91,7 @@ void driveStream(Choices& choices) try {
       if (call == 0) stream.setPlate(anyPicture(choices, in).image());
       if (call == 1) stream.setPlate(anyPicture(choices, anyFormat(choices)).image());
       if (call == 2) stream.setIgnoreMask(anyPicture(choices, anyFormat(choices)).image());
+      if (call == 2) stream.setOverPicture(anyPicture(choices, anyFormat(choices)).image());
       if (call == 3) stream.capturePlate();
       if (call == 4) stream.drain();
       if (call == 5) stream.flush();

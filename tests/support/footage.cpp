@@ -51,6 +51,18 @@ float Shot::iou(const Drawing& truth) const {
   return static_cast<float>(both / either);
 }
 
+Picture Footage::photograph(int frame) const {
+  Picture result = picture(frame).photograph(noise, frame + 1);
+  if (!guide) return result;
+  const Drawing alpha = guide(frame);
+  std::uint8_t* bytes = result.mutableImage().planes[0];
+  for (int y = 0; y < alpha.height(); ++y) {
+    for (int x = 0; x < alpha.width(); ++x, bytes += 4)
+      bytes[3] = static_cast<std::uint8_t>(std::lrint(255 * alpha.at(x, y).alpha));
+  }
+  return result;
+}
+
 std::vector<Shot> matte(const Footage& footage) {
   const VideoFormat format = footage.picture(0).photograph().image().format;
   std::vector<Shot> shots;
@@ -64,8 +76,7 @@ std::vector<Shot> matte(const Footage& footage) {
   };
   for (int frame = 0; frame < footage.frames; ++frame) {
     if (footage.beforeFrame) footage.beforeFrame(stream, frame);
-    shots.push_back(
-        {footage.picture(frame).photograph(footage.noise, frame + 1), Picture(format), {}});
+    shots.push_back({footage.photograph(frame), Picture(format), {}});
     Shot& shot = shots.back();
     while (!stream.feed(
         {shot.input.image(), shot.output.mutableImage(), frame / footage.rate, shots.size() - 1}))

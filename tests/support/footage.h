@@ -29,6 +29,9 @@ struct Footage {
   float noise = 2;
   double rate = 25;
   std::function<void(Stream&, int frame)> beforeFrame;
+  std::function<Drawing(int frame)> guide;  ///< Its alpha becomes the input's.
+
+  [[nodiscard]] Picture photograph(int frame) const;
 };
 
 struct Shot {

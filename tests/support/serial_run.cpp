@@ -47,7 +47,7 @@ SerialRun::SerialRun(const Footage& footage, PlanePool& pool, unsigned seed)
   const Picture plate = footage.plate.value().photograph(footage.noise);
   for (int frame = 0; frame < footage.frames; ++frame) {
     Job& job = *jobs.emplace_back(std::make_shared<Job>());
-    inputs.push_back(footage.picture(frame).photograph(footage.noise, frame + 1));
+    inputs.push_back(footage.photograph(frame));
     job.input = checkedRaster(inputs.back().image(), "input");
     job.output = checkedRaster(outputs.emplace_back(plate.image().format).mutableImage(), "output");
     job.settings = settings;

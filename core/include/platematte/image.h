@@ -14,7 +14,8 @@ inline constexpr int kMaxSide = 16384;
 inline constexpr std::int64_t kMaxPixels = std::int64_t{1} << 27;
 
 /// Packed formats are named in byte order. Samples of more than 8 bits are little-endian words.
-/// All can be read, and an input's own alpha is ignored. Those marked "out" can be written.
+/// All can be read. Those marked "out" can be written, and with Options::over so can i420, y444,
+/// i420_10, y444_10, rgbx and bgrx.
 enum class PixelFormat {
   i420,
   yv12,

@@ -20,7 +20,14 @@ enum class Preset { fast, balanced, best, paper };
 enum class Denoiser { tv, bm3d };
 enum class Shadows { remove, keep };
 enum class Backdrop { flat, keep };
-enum class View { cutout, matte, overlay, plate };
+enum class View { cutout, matte, overlay, plate, agents };
+
+/// With `guide`, the input's alpha is an agent: 0 forces backdrop, full forces subject, the middle
+/// says nothing, and values between lean.
+enum class InputAlpha { ignore, guide };
+
+/// What the subject is put on. The picture is that of Stream::setOverPicture().
+enum class Over { nothing, picture, blur };
 
 /// Who takes part in the consensus. To replace a built-in agent, turn it off and add your own.
 struct Agents {
@@ -60,6 +67,11 @@ struct PLATEMATTE_API Options {
 
   /// Solver constants by name, as {"lambda3", 2.0}. docs/method.md lists them.
   std::map<std::string, double> tuning;
+
+  InputAlpha inputAlpha = InputAlpha::ignore;  ///< Fixed for the life of a Stream.
+  double fillHoles = 0;       ///< Holes below this share of the picture are closed.
+  double despeckle = 0;       ///< Specks below this share of the picture are cleared.
+  Over over = Over::nothing;  ///< With anything else the output is opaque, and need have no alpha.
 
   /// Throws an Error that names the field, its value and the rule that it breaks.
   void validate() const;

@@ -27,7 +27,7 @@ enum class Wait { no, yes };
 ///     stream.drain();
 ///     while (auto summary = stream.fetch(Wait::yes)) use(*summary);
 ///
-/// One thread may fetch while another makes the other calls. Changes of plate, mask or options
+/// One thread may fetch while another makes the other calls. Changes of pictures or options
 /// hold from the next frame that is fed.
 class PLATEMATTE_API Stream {
  public:
@@ -74,6 +74,10 @@ class PLATEMATTE_API Stream {
   /// Copies a picture whose white parts are never foreground.
   void setIgnoreMask(const Image& mask);
   void clearIgnoreMask();
+
+  /// Copies the picture for Over::picture, which is black until then. It is scaled to fill the
+  /// frame, so one pixel gives a plain colour. Its alpha is ignored.
+  void setOverPicture(const Image& picture);
 
  private:
   class Impl;

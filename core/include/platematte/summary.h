@@ -58,6 +58,11 @@ struct Summary {
   PlateReport plate;
   StageTimes stageTimes;
   std::vector<Object> objects;  ///< With Options::objects.
+
+  // Shares of the picture, measured at the working size.
+  double cover = 0;         ///< The consensus matte's mean, before any control changes it.
+  double motion = 0;        ///< Where the frame plainly differs from the one before.
+  double disagreement = 0;  ///< Where one agent is sure of subject, and another of backdrop.
 };
 
 }  // namespace platematte

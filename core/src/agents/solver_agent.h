@@ -18,6 +18,8 @@ namespace platematte {
 /// Only stops a divergent tuning or agent from overflowing.
 inline constexpr float kWildestMatte = 1e3F;
 
+struct Guide;
+
 /// All that a proposal may be made from.
 struct AgentInput {
   const Observation& now;
@@ -27,6 +29,7 @@ struct AgentInput {
   double sensitivity = 0.5;
   int factor = 1;  ///< Full-size pixels to a working pixel.
   std::uint64_t tag = 0;
+  const Guide* guide = nullptr;  ///< What the input's alpha says, if that is asked for.
 };
 
 /// What one agent makes of a frame by itself. Its planes are defined everywhere.
@@ -105,10 +108,14 @@ class SolverAgent {
   virtual void apply(std::span<const AgentStep> window, const Plane& boundary) const = 0;
 };
 
+/// Which of those that propose an agent is.
+enum class Role { other, background, learned, guide, own };
+
 /// An agent and its say in the consensus. With a weight of 0 it only proposes.
 struct Participant {
   std::shared_ptr<const SolverAgent> agent;
   float weight = 1;
+  Role role = Role::other;
 };
 
 /// Finds the background agent's r0.
@@ -120,6 +127,7 @@ std::unique_ptr<SolverAgent> makeBackgroundAgent(Estimator estimator);
 std::unique_ptr<SolverAgent> makeSmoothingAgent();
 std::unique_ptr<SolverAgent> makeBm3dAgent();
 std::unique_ptr<SolverAgent> makeLearnedAgent();
+std::unique_ptr<SolverAgent> makeGuideAgent();
 /// A program's own.
 std::unique_ptr<SolverAgent> makeOwnAgent(std::shared_ptr<Agent> own);
 

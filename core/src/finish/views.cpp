@@ -60,7 +60,7 @@ namespace platematte {
 
 HWY_EXPORT(drawViewKernel);
 void drawView(const FullFrame& frame, View view, std::span<const Object> objects) {
-  if (view != View::cutout) HWY_DYNAMIC_DISPATCH(drawViewKernel)(frame, view, objects);
+  HWY_DYNAMIC_DISPATCH(drawViewKernel)(frame, view, objects);
 }
 
 }  // namespace platematte

@@ -15,6 +15,8 @@ constexpr double kWorthKeeping = 2;
 /// If the share of the scene that the light leaves unexplained jumps by this much, a lamp or the
 /// camera's infrared has been switched.
 constexpr float kLightSwitch = 0.2F;
+/// Working pixels round a guide's subject that may hold its soft edge.
+constexpr int kGuideMargin = 3;
 
 }  // namespace
 
@@ -51,7 +53,8 @@ void PlateKeeper::takeUp(PlateModel model, KeeperState state) {
   upkeep_ = {};
 }
 
-void PlateKeeper::restart(const Colour& frame, std::shared_ptr<Still> picture) {
+void PlateKeeper::restart(const Colour& frame, const Plane& guided,
+                          std::shared_ptr<Still> picture) {
   previous_.reset();
   given_.reset();
   subject_.fill(0);
@@ -61,16 +64,19 @@ void PlateKeeper::restart(const Colour& frame, std::shared_ptr<Still> picture) {
            KeeperState::untried);
   } else {
     takeUp(modelOf(frame), KeeperState::learning);
+    if (guided) current_->spare(guided.copy());
   }
 }
 
-void PlateKeeper::relearn(const Colour& frame) {
+void PlateKeeper::relearn(const Colour& frame, const Plane& guided) {
   // A plate of the inside of a lens cap must not push out that of the scene.
   if (current_->age() > kWorthKeeping && !(previous_ && current_->lastFit()->verdict.blank))
     previous_ = std::move(current_);
   takeUp(modelOf(frame), KeeperState::learning);
   // After a turn of the camera or behind a lens cap, the old matte outlines nothing.
   Plane spared = lastMatte_ ? outlinedIn(frame, std::exchange(lastMatte_, {})) : Plane();
+  if (guided && spared) replaceUnder(guided, guided, spared);
+  if (guided && !spared) spared = guided.copy();
   subject_ = spared ? dilate(poolMaximum(spared, kCell), 1) : subject_.filled(0);
   current_->spare(std::move(spared));
 }
@@ -118,9 +124,10 @@ PlateReport PlateKeeper::report(const Verdict& verdict) const {
           .gain = current_->lastFit()->light.light.gain};
 }
 
-Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest request,
-                           const PlateSettings& settings) {
-  if (request.picture || request.capture || !current_) restart(frame, std::move(request.picture));
+Repair PlateKeeper::repair(const Colour& frame, const Plane& guided, double seconds,
+                           PlateRequest request, const PlateSettings& settings) {
+  if (request.picture || request.capture || !current_)
+    restart(frame, guided, std::move(request.picture));
   const FrameFeatures features(frame, scale_.picture(), subject_, steadiness_);
   steadiness_.update(features.means[0], seconds);
 
@@ -143,11 +150,12 @@ Repair PlateKeeper::repair(const Colour& frame, double seconds, PlateRequest req
 
   const StateMachine::Step step = machine_.advance(verdict.match, seconds, settings.upkeep);
   if (step.relearn) {
-    relearn(frame);
+    relearn(frame, guided);
     current_->use(current_->fit(features), features, settings.repair);
     verdict = current_->lastFit()->verdict;
   }
 
+  current_->shield(guided ? dilate(guided, kGuideMargin) : Plane());
   Plane fresh;
   const bool learning = machine_.state() == KeeperState::learning;
   if (learning) fresh = upkeep_.average(*current_, frame);

@@ -22,14 +22,16 @@ class PlateKeeper {
   /// `seconds` is the stream time between the feedback's frame and the one before it.
   void learn(const Feedback& feedback, double seconds, const PlateSettings& settings);
 
-  Repair repair(const Colour& frame, double seconds, PlateRequest request,
+  /// `guided` is 1 where the frame is known to show the subject, which is then never taken for the
+  /// scene. It may be absent.
+  Repair repair(const Colour& frame, const Plane& guided, double seconds, PlateRequest request,
                 const PlateSettings& settings);
 
  private:
-  void restart(const Colour& frame, std::shared_ptr<Still> picture);
+  void restart(const Colour& frame, const Plane& guided, std::shared_ptr<Still> picture);
   void takeUp(PlateModel model, KeeperState state);
   [[nodiscard]] PlateModel modelOf(const Colour& frame) const;
-  void relearn(const Colour& frame);
+  void relearn(const Colour& frame, const Plane& guided);
   /// Fits the plate in use, having first changed to another one if that is better.
   PlateFit choose(const FrameFeatures& features, double seconds, const PlateSettings& settings);
   std::optional<Candidate> recall(const FrameFeatures& features, const Verdict& verdict);

@@ -168,7 +168,11 @@ void PlateModel::learn(const Feedback& feedback, double seconds) {
                   std::max(rate(kVarianceSeconds), plainMean));
 }
 
-void PlateModel::patch(const Colour& frame, const Plane& mask) {
+void PlateModel::patch(const Colour& frame, Plane& mask) {
+  if (shielded_) {
+    replaceUnder(shielded_, mask.filled(0), mask);
+    mask.extendMargins();
+  }
   const Placement back = placement_.inverse();
   const Plane stored = place(mask, back);
   Colour unlit = unlight(frame, *light_, kCell, frame[0].rect());

@@ -43,13 +43,15 @@ class PlateModel {
   [[nodiscard]] Repair render(const Colour& frame) const;
   /// Follows slow change. `seconds` have passed since the last time.
   void learn(const Feedback& feedback, double seconds);
-  /// Takes the share `mask` of each pixel from the frame.
-  void patch(const Colour& frame, const Plane& mask);
+  /// Takes the share `mask` of each pixel from the frame, having cleared it where that is shielded.
+  void patch(const Colour& frame, Plane& mask);
   /// Makes the plate as it now looks the reference. Returns the mask of what that does not cover.
   Plane rebase();
 
   /// Marks pixels as showing the subject rather than the scene. An absent mask marks none.
   void spare(Plane mask) { spared_ = std::move(mask); }
+  /// Marks pixels of the present frame that no patch may take. An absent mask marks none.
+  void shield(Plane mask) { shielded_ = std::move(mask); }
 
   [[nodiscard]] const Pyramid& pyramid() const;
   /// Null before use().
@@ -85,6 +87,7 @@ class PlateModel {
 
   Residual residual_;
   Plane spared_;
+  Plane shielded_;
   double age_ = 0;
   int updates_ = 0;
 };

@@ -3,6 +3,8 @@
 #include <exception>
 #include <optional>
 
+#include "agents/guide.h"
+#include "finish/panes.h"
 #include "image/raster.h"
 #include "plate/keeper.h"
 #include "stream/settings.h"
@@ -35,17 +37,21 @@ struct Job {
   bool discard = false;  ///< For such a request: the frames in the window are not wanted.
   Raster input;
   Canvas output;
+  Plane spareAlpha;    ///< The memory of the output's alpha, if the caller's picture has none.
   double seconds = 0;  ///< Since the frame before.
   PlateRequest request;
   std::shared_ptr<const IgnoreMask> ignored;
+  std::shared_ptr<const Still> overPicture;
 
   std::shared_ptr<const Colour> frame;  ///< shrink
+  Guide guide;                          ///< shrink: absent planes unless it is asked for.
 
   std::shared_ptr<const Repair> repair;  ///< repair
   Observation previous;                  ///< repair
 
   std::vector<AgentResult> agents;         ///< propose and prepare
   std::shared_ptr<const Problem> problem;  ///< chooseTiles
+  std::vector<Pane> panes;                 ///< chooseTiles, for View::agents.
   std::shared_ptr<const Motion> motion;    ///< followMotion. Null if there is no subject.
   NodeResult motionResult;                 ///< followMotion
 

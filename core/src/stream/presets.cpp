@@ -53,16 +53,19 @@ std::vector<Participant> chooseAgents(const Options& options) {
   const Parts& parts = partsOf(options.preset);
   std::vector<Participant> agents;
   if (wanted.matting) agents.push_back({makeMattingAgent()});
-  if (wanted.background) agents.push_back({makeBackgroundAgent(parts.estimator)});
+  if (wanted.background)
+    agents.push_back({makeBackgroundAgent(parts.estimator), 1, Role::background});
   if (wanted.smoothing)
     agents.push_back({options.denoiser == Denoiser::tv ? makeSmoothingAgent() : makeBm3dAgent()});
   const bool learned = wanted.learned.value_or(parts.learned && wanted.matting &&
                                                wanted.background && wanted.smoothing);
-  if (learned) agents.push_back({makeLearnedAgent(), kLearnedWeight});
+  if (learned) agents.push_back({makeLearnedAgent(), kLearnedWeight, Role::learned});
   for (const WeightedAgent& own : wanted.own)
-    agents.push_back({makeOwnAgent(own.agent), static_cast<float>(own.weight)});
+    agents.push_back({makeOwnAgent(own.agent), static_cast<float>(own.weight), Role::own});
   // The others only improve a matte, so r0 is still needed to start from.
-  if (!wanted.background && !learned) agents.push_back({makeBackgroundAgent(parts.estimator), 0});
+  if (!wanted.background && !learned)
+    agents.push_back({makeBackgroundAgent(parts.estimator), 0, Role::background});
+  if (options.inputAlpha == InputAlpha::guide) agents.push_back({makeGuideAgent(), 0, Role::guide});
   return agents;
 }
 

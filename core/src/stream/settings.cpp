@@ -87,7 +87,11 @@ void Options::validate() const {
   checkRange("sensitivity", sensitivity, 0, 1);
   checkEnum("shadows", shadows, Shadows::keep);
   checkEnum("backdrop", backdrop, Backdrop::keep);
-  checkEnum("view", view, View::plate);
+  checkEnum("view", view, View::agents);
+  checkEnum("inputAlpha", inputAlpha, InputAlpha::guide);
+  checkEnum("over", over, Over::blur);
+  checkRange("fillHoles", fillHoles, 0, 1);
+  checkRange("despeckle", despeckle, 0, 1);
   checkRange("absorbAfter", absorbAfter, 0, 1e9);
   checkRange("minArea", minArea, 0, 1);
   checkRange("minDuration", minDuration, 0, 1e9);

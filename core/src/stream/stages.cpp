@@ -2,8 +2,10 @@
 
 #include <utility>
 
+#include "consensus/measures.h"
 #include "consensus/tiles.h"
 #include "finish/finish.h"
+#include "image/filters.h"
 #include "plate/full_plate.h"
 
 namespace platematte {
@@ -32,6 +34,35 @@ void takeSolution(Job& job, const FrameState& state) {
   job.summary.iterations = state.iterations;
   job.summary.residual = state.residual;
   job.summary.stop = state.stop;
+}
+
+/// A working matte, which may be absent, with the subject that the job's guide marks.
+Plane withGuided(const Plane& matte, const Job& job) {
+  const Plane& guided = job.guide.subject;
+  if (!matte) return guided ? guided.copy() : Plane();
+  Plane both = matte.copy();
+  if (guided) replaceUnder(guided, guided, both);
+  return both;
+}
+
+/// The backdrop that the cut-out is made with. What replaces a cut-out needs its own colours.
+Backdrop backdropOf(const Options& options) {
+  const bool cutout = options.view == View::cutout && options.over == Over::nothing;
+  return cutout ? options.backdrop : Backdrop::flat;
+}
+
+/// Replaces the cut-out with what the options ask to see, if that is anything else.
+void present(const Job& job, const FullFrame& frame, const Rect& subject) {
+  const Options& options = job.settings->options;
+  if (options.view == View::agents) {
+    drawPanes(frame, job.panes, job.matte);
+  } else if (options.view != View::cutout) {
+    drawView(frame, options.view, job.summary.objects);
+  } else if (options.over == Over::picture) {
+    putOverPicture(frame, subject, job.overPicture.get());
+  } else if (options.over == Over::blur) {
+    putOverBlur(frame, subject, *job.frame, *job.repair, withGuided(job.matte, job));
+  }
 }
 
 }  // namespace
@@ -83,6 +114,8 @@ void Stages::shrink(Job& job) const {
     job.agents.resize(agents_.size());
     job.frame = std::make_shared<Colour>(
         platematte::shrink(job.input, scale_.factor, scale_.working(), pool_));
+    if (job.settings->options.inputAlpha == InputAlpha::guide)
+      job.guide = readGuide(job.input, scale_, pool_);
   });
 }
 
@@ -92,12 +125,11 @@ void Stages::repair(Job& job, const Job* earlier) {
     const PlateSettings wanted{job.settings->parts.repairsPlate, options.upkeep,
                                options.absorbAfter};
     if (earlier != nullptr) {
-      const Colour& frame = *earlier->frame;
-      const Plane& matte = earlier->draft;
-      keeper_.learn({frame, *earlier->repair, matte, earlier->bounds}, earlier->seconds, wanted);
+      keeper_.learn({*earlier->frame, *earlier->repair, earlier->draft, earlier->bounds},
+                    earlier->seconds, wanted);
     }
     job.repair = std::make_shared<Repair>(
-        keeper_.repair(*job.frame, job.seconds, std::move(job.request), wanted));
+        keeper_.repair(*job.frame, job.guide.subject, job.seconds, std::move(job.request), wanted));
     job.previous = lastSeen_;
     job.summary.plate = job.repair->report;
   });
@@ -113,7 +145,8 @@ void Stages::propose(Job& job, std::size_t agent) const {
                                    job.settings->parts.tuning,
                                    job.settings->options.sensitivity,
                                    scale_.factor,
-                                   job.summary.tag});
+                                   job.summary.tag,
+                                   &job.guide});
   });
 }
 
@@ -125,11 +158,20 @@ void Stages::chooseTiles(Job& job) const {
                                                      job.settings->parts.tuning,
                                                      job.summary.tag});
     std::vector<float> weights;
+    // The guide agent comes last.
+    const std::optional<Proposal>& last = job.agents.back().proposal;
+    const Proposal* guide = agents_.back().role == Role::guide && last ? &*last : nullptr;
     for (std::size_t i = 0; i < agents_.size(); ++i) {
-      problem->proposals.push_back(std::move(job.agents[i].proposal));
+      std::optional<Proposal>& proposal = job.agents[i].proposal;
+      if (proposal && job.settings->options.view == View::agents)
+        job.panes.push_back(paneOf(agents_[i].role, *proposal));
+      if (proposal && guide != nullptr && guide != &*proposal) steer(*guide, *proposal);
+      problem->proposals.push_back(std::move(proposal));
       weights.push_back(agents_[i].weight > 0 ? agents_[i].weight : 1);
     }
     platematte::chooseTiles(*problem, weights, ignoredIn(job));
+    job.summary.motion = measureMotion(*problem, scale_.picture());
+    job.summary.disagreement = measureDisagreement(*problem, scale_.picture());
     job.problem = std::move(problem);
   });
 }
@@ -174,7 +216,7 @@ std::vector<JobPtr> Stages::solve(const JobPtr& job) {
     for (AgentResult& result : job->agents) caches.push_back(std::move(result.cache));
     job->bounds = job->problem->bounds();
     const auto oldest = consensus_.push(std::move(job->problem), job->motion, std::move(caches));
-    if (const Plane& draft = consensus_.newestMatte()) job->draft = draft.copy();
+    if (const Plane& draft = consensus_.newestMatte()) job->draft = withGuided(draft, *job);
     if (oldest) takeSolution(window_.empty() ? *job : *window_.front(), *oldest);
     window_.push_back(job);
     if (oldest) {
@@ -194,6 +236,7 @@ std::vector<JobPtr> Stages::solve(const JobPtr& job) {
 void Stages::survey(Job& job) const {
   attempt(job, "survey", &StageTimes::edges, [&] {
     if (!job.matte) return;
+    job.summary.cover = measureCover(job.matte, job.bounds, scale_.picture());
     // Chroma subsampling and scaling reach a few pixels into the transparent part.
     const Options& options = job.settings->options;
     const int reach =
@@ -203,24 +246,27 @@ void Stages::survey(Job& job) const {
   });
 }
 
-void Stages::finish(Job& job, const FullFrame& frame, const Rect& subject) {
+void Stages::finish(Job& job, const FullFrame& frame, Rect subject) {
   const Options& options = job.settings->options;
-  adjustMatte(job.output, subject, options, pool_);
+  adjustMatte(frame, subject, options, cleaner_);
   const bool shadows = options.shadows == Shadows::keep && !subject.empty();
   if (shadows)
-    addShadows(job.output, scale_.factor, *job.frame, *job.repair, job.matte, options.backdrop);
-  if (job.ignored)
-    clearIgnored(job.output, shadows ? job.input.rect() : subject, job.ignored->full, pool_);
+    addShadows(job.output, scale_.factor, *job.frame, *job.repair, job.matte, backdropOf(options));
+  const bool guided = options.inputAlpha == InputAlpha::guide;
+  if (guided) obeyGuide(frame);
+  if (shadows || guided) subject = job.input.rect();
+  if (job.ignored) clearIgnored(job.output, subject, job.ignored->full, pool_);
   if (options.objects) {
     const bool mayStart = job.repair->usable && job.summary.plate.state == PlateState::fits;
     job.summary.objects = tracker_.update({*job.frame, job.repair->mean, job.matte, job.bounds},
                                           job.seconds, mayStart, options);
   }
-  drawView(frame, options.view, job.summary.objects);
+  present(job, frame, subject);
 }
 
 void Stages::refine(Job& job) {
   if (!job.isFrame()) refiner_->forget();
+  if (job.discard) cleaner_ = {};
   if (job.discard || (job.isFrame() && !job.settings->options.objects)) tracker_.forget();
   attempt(job, "refine", &StageTimes::edges, [&] {
     const Options& options = job.settings->options;
@@ -237,8 +283,7 @@ void Stages::refine(Job& job) {
     const FullFrame frame{job.input, job.output,   scale_,          pool_,
                           readPlate, repair.noise, job.motion.get()};
     const Priors priors = std::move(job.priors);
-    const Backdrop backdrop = options.view == View::cutout ? options.backdrop : Backdrop::flat;
-    finish(job, frame, refiner_->refine(frame, priors, backdrop));
+    finish(job, frame, refiner_->refine(frame, priors, backdropOf(options)));
   });
 }
 
@@ -250,10 +295,18 @@ std::optional<Picture> Stages::plate() const {
   return plate->snapshot(pool_);
 }
 
+Still Stages::fitted(const Raster& picture) const {
+  return Still(picture, pool_)
+      .resampled(centreCrop(scale_.full, format_.pixelAspect, picture.size), scale_.full, pool_);
+}
+
+std::shared_ptr<const Still> Stages::makeOverPicture(const Raster& picture) const {
+  return std::make_shared<Still>(picture.size.area() == 1 ? Still(picture, pool_)
+                                                          : fitted(picture));
+}
+
 std::shared_ptr<const IgnoreMask> Stages::makeIgnoreMask(const Raster& picture) const {
-  Still full = Still(picture, pool_)
-                   .resampled(centreCrop(scale_.full, format_.pixelAspect, picture.size),
-                              scale_.full, pool_);
+  Still full = fitted(picture);
   Plane working =
       std::move(platematte::shrink(full.raster(), scale_.factor, scale_.working(), pool_)[0]);
   for (int y = 0; y < working.height(); ++y) {

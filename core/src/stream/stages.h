@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "consensus/consensus.h"
+#include "finish/cleaner.h"
 #include "objects/tracker.h"
 #include "stream/job.h"
 
@@ -52,6 +53,7 @@ class Stages {
   /// May be called from any thread.
   [[nodiscard]] std::optional<Picture> plate() const;
   [[nodiscard]] std::shared_ptr<const IgnoreMask> makeIgnoreMask(const Raster& picture) const;
+  [[nodiscard]] std::shared_ptr<const Still> makeOverPicture(const Raster& picture) const;
 
  private:
   template <class Work>
@@ -62,7 +64,8 @@ class Stages {
   template <class Work>
   void attemptForAgent(Job& job, const char* stage, std::size_t agent, const Work& work) const;
   void emptyWindow(bool discard, std::vector<JobPtr>& left);
-  void finish(Job& job, const FullFrame& frame, const Rect& subject);
+  void finish(Job& job, const FullFrame& frame, Rect subject);
+  [[nodiscard]] Still fitted(const Raster& picture) const;
 
   VideoFormat format_;
   Scale scale_;
@@ -80,6 +83,7 @@ class Stages {
 
   // refine's own.
   std::unique_ptr<Refiner> refiner_;
+  Cleaner cleaner_;
   Tracker tracker_;
 
   mutable std::mutex plateMutex_;  // guards plate_ alone

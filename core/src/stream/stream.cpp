@@ -8,15 +8,42 @@
 namespace platematte {
 namespace {
 
-const VideoFormat& checkedFormats(const VideoFormat& input, const VideoFormat& output) {
+void checkOutput(const VideoFormat& output, const Options& options) {
+  if (codingOf(output).layout.alpha) return;
+  if (options.over == Over::nothing)
+    throw Error("the output's pixel format must be one with alpha that can be written");
+  constexpr std::array kOpaque{PixelFormat::i420,    PixelFormat::y444, PixelFormat::i420_10,
+                               PixelFormat::y444_10, PixelFormat::rgbx, PixelFormat::bgrx};
+  if (std::ranges::count(kOpaque, output.pixels) == 0)
+    throw Error("the output's pixel format is not one that can be written");
+}
+
+/// Gives an opaque output the alpha that the stages work in: its padding, or a plane of our own.
+void lendAlpha(Job& job, PlanePool& pool) {
+  Canvas& output = job.output;
+  Layout& layout = output.coding.layout;
+  if (layout.model == Layout::Model::rgb) {
+    layout.alpha = {0, 3, 4};
+    return;
+  }
+  constexpr int kFloat = sizeof(float);
+  const int floats = divideUp(output.size.width * layout.sampleBytes(), kFloat);
+  job.spareAlpha = Plane(pool, {floats, output.size.height});
+  layout.alpha = Component{3};
+  output.planes[3] = reinterpret_cast<std::uint8_t*>(job.spareAlpha.data());
+  output.strides[3] = job.spareAlpha.stride() * kFloat;
+}
+
+const VideoFormat& checkedFormats(const VideoFormat& input, const VideoFormat& output,
+                                  const Options& options) {
   checkPictureSize(input.width, input.height);
   codingOf(input);
   if (!(input.pixelAspect >= 0.01 && input.pixelAspect <= 100))
     throw Error("the pixel aspect must be from 0.01 to 100");
   if (output.width != input.width || output.height != input.height)
     throw Error("the output must have the input's size");
-  if (!codingOf(output).layout.alpha)
-    throw Error("the output's pixel format must be one with alpha that can be written");
+  checkOutput(output, options);
+  if (options.inputAlpha == InputAlpha::guide) guideComponent(input.pixels);
   return input;
 }
 
@@ -53,7 +80,7 @@ class Clock {
 class Stream::Impl {
  public:
   Impl(const VideoFormat& input, const VideoFormat& output, const Options& options)
-      : input_(checkedFormats(input, output)),
+      : input_(checkedFormats(input, output, options)),
         output_(output),
         settings_(std::make_shared<Settings>(options)),
         delay_(settings_->parts.window - 1),
@@ -75,10 +102,14 @@ class Stream::Impl {
     job->input = checkedRaster(Image{input_, frame.input.planes, frame.input.strides}, "input");
     job->output =
         checkedRaster(MutableImage{output_, frame.output.planes, frame.output.strides}, "output");
+    if (!job->output.coding.layout.alpha) lendAlpha(*job, pool_);
+    if (settings_->options.inputAlpha == InputAlpha::guide)
+      job->input.coding.layout.alpha = guideComponent(input_.pixels);
     job->settings = settings_;
     job->seconds = clock_.step(frame.time);
     job->request = std::exchange(request_, {});
     job->ignored = ignored_;
+    job->overPicture = overPicture_;
     job->summary.tag = frame.tag;
     graph_.put(std::move(job));
     const std::scoped_lock lock(mutex_);
@@ -122,6 +153,9 @@ class Stream::Impl {
       throw Error(
           "preset, window, threads, agents and denoiser are fixed for the life of a stream");
     }
+    if (options.inputAlpha != now.inputAlpha)
+      throw Error("inputAlpha is fixed for the life of a stream");
+    checkOutput(output_, options);
     settings_ = std::move(settings);
   }
 
@@ -149,6 +183,11 @@ class Stream::Impl {
   }
 
   void clearIgnoreMask() { ignored_.reset(); }
+
+  void setOverPicture(const Image& picture) {
+    const Raster raster = checkedRaster(picture, "picture");
+    runAlone([&] { overPicture_ = stages_.makeOverPicture(raster); });
+  }
 
  private:
   struct Result {
@@ -186,6 +225,7 @@ class Stream::Impl {
   Clock clock_;
   PlateRequest request_;
   std::shared_ptr<const IgnoreMask> ignored_;
+  std::shared_ptr<const Still> overPicture_;
 
   std::mutex mutex_;  // guards the members from here to fetched_
   std::condition_variable changed_;
@@ -215,5 +255,6 @@ void Stream::capturePlate() { impl_->capturePlate(); }
 std::optional<Picture> Stream::plate() const { return impl_->plate(); }
 void Stream::setIgnoreMask(const Image& mask) { impl_->setIgnoreMask(mask); }
 void Stream::clearIgnoreMask() { impl_->clearIgnoreMask(); }
+void Stream::setOverPicture(const Image& picture) { impl_->setOverPicture(picture); }
 
 }  // namespace platematte
