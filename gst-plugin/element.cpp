@@ -48,12 +48,15 @@ gboolean onEvent(GstPad* /*pad*/, GstObject* parent, GstEvent* event) {
   });
 }
 
-void answerCaps(GstPad* pad, GstPad* other, GstQuery* query) {
+void answerCaps(GstPad* pad, GstPad* other, GstQuery* query, bool opaque) {
+  const auto templateOf = [&](GstPad* side) {
+    return GST_PAD_IS_SINK(side) ? inputTemplate() : outputTemplate(opaque);
+  };
   GstCaps* filter = nullptr;
   gst_query_parse_caps(query, &filter);
-  const Handle<GstCaps> otherTemplate(gst_pad_get_pad_template_caps(other));
+  const Handle<GstCaps> otherTemplate = templateOf(other);
   const Handle<GstCaps> otherSide(gst_pad_peer_query_caps(other, otherTemplate.get()));
-  const Handle<GstCaps> ownTemplate(gst_pad_get_pad_template_caps(pad));
+  const Handle<GstCaps> ownTemplate = templateOf(pad);
   Handle<GstCaps> caps = acrossElement(otherSide.get(), ownTemplate.get());
   if (filter != nullptr)
     caps.reset(gst_caps_intersect_full(filter, caps.get(), GST_CAPS_INTERSECT_FIRST));
@@ -77,7 +80,7 @@ gboolean onQuery(GstPad* pad, GstObject* parent, GstQuery* query) {
   return withState(parent, FALSE, [&](ElementState& state) -> gboolean {
     const GstQueryType type = GST_QUERY_TYPE(query);
     if (type == GST_QUERY_CAPS) {
-      answerCaps(pad, pad == self.sink ? self.source : self.sink, query);
+      answerCaps(pad, pad == self.sink ? self.source : self.sink, query, state.opaque());
       return TRUE;
     }
     if (type == GST_QUERY_LATENCY && pad == self.source)
@@ -190,7 +193,7 @@ void initClass(gpointer elementClass, gpointer /*data*/) {
         elements, gst_pad_template_new(name, direction, GST_PAD_ALWAYS, caps.get()));
   };
   addTemplate("sink", GST_PAD_SINK, inputTemplate());
-  addTemplate("src", GST_PAD_SRC, outputTemplate());
+  addTemplate("src", GST_PAD_SRC, outputTemplate(true));
 }
 
 gboolean initPlugin(GstPlugin* plugin) {

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "colour_names.h"
 #include "picture_file.h"
 
 namespace platematte::gst {
@@ -12,7 +13,15 @@ constexpr GstClockTime kUsualDuration = GST_SECOND / 25;
 
 bool needsNewStream(const Options& now, const Options& next) {
   return now.preset != next.preset || now.delay() != next.delay() || now.threads != next.threads ||
-         now.agents != next.agents || now.denoiser != next.denoiser;
+         now.agents != next.agents || now.denoiser != next.denoiser ||
+         now.inputAlpha != next.inputAlpha;
+}
+
+Picture swatchOf(unsigned colour) {
+  Picture swatch({PixelFormat::rgb, 1, 1});
+  for (unsigned c = 0; c < 3; ++c)
+    swatch.mutableImage().planes[0][c] = colour >> (16 - 8 * c) & 0xFFU;
+  return swatch;
 }
 
 Options checked(const Settings& settings) {
@@ -100,12 +109,28 @@ bool ElementState::load(const FileSetting& setting, const std::string& what, Loa
   return true;
 }
 
+bool ElementState::loadOver(const Settings& settings) {
+  const FileSetting& over = settings.over;
+  if (settings.overKind() != Over::picture || over_.version == over.version) return false;
+  if (g_file_test(over.path.c_str(), G_FILE_TEST_EXISTS) != FALSE)
+    return load(over, "background", over_);
+  const std::optional<unsigned> colour = parseColour(over.path);
+  if (!colour) {
+    throw Failure(GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
+                  "over is \"" + over.path +
+                      "\", which is no file, no colour such as green or #20c060, and not blur.");
+  }
+  over_ = {over.version, swatchOf(*colour)};
+  return true;
+}
+
 void ElementState::open() {
   // So that a mistake shows at once, and not when a camera first sends a frame.
   const Settings now = settings();
   checked(now);
   load(now.plate, "plate", plate_);
   load(now.ignoreMask, "ignore mask", ignoreMask_);
+  loadOver(now);
   reporter_.reset();
 }
 
@@ -126,6 +151,7 @@ void ElementState::close() {
   appliedVersion_.reset();
   plate_ = {};
   ignoreMask_ = {};
+  over_ = {};
 }
 
 bool ElementState::activate(bool active) {
@@ -137,14 +163,14 @@ bool ElementState::activate(bool active) {
   return true;
 }
 
-bool ElementState::negotiate(Handle<GstCaps> inputCaps) {
+bool ElementState::negotiate(Handle<GstCaps> inputCaps, bool opaque) {
   Negotiated next;
   if (gst_video_info_from_caps(&next.input, inputCaps.get()) == FALSE) return false;
   if (next.input.interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE)
     throw Error("video with one field to a buffer must be deinterlaced first");
   checkPictureSize(next.input.width, next.input.height);
   const Handle<GstCaps> allowed(gst_pad_peer_query_caps(source_, nullptr));
-  const Handle<GstCaps> outputCaps = chooseOutput(inputCaps.get(), allowed.get());
+  const Handle<GstCaps> outputCaps = chooseOutput(inputCaps.get(), allowed.get(), opaque);
   if (!outputCaps || gst_video_info_from_caps(&next.output, outputCaps.get()) == FALSE)
     return false;
   next.inputCaps = std::move(inputCaps);
@@ -165,20 +191,25 @@ bool ElementState::negotiate(Handle<GstCaps> inputCaps) {
   return true;
 }
 
-bool ElementState::renegotiateIfAsked() {
-  if (gst_pad_check_reconfigure(source_) == FALSE) return true;
+bool ElementState::renegotiateIfNeeded(bool opaque) {
+  const bool suits = opaque || GST_VIDEO_INFO_HAS_ALPHA(&negotiated_.output);
+  if (gst_pad_check_reconfigure(source_) == FALSE && suits) return true;
   const Handle<GstCaps> current(gst_pad_get_current_caps(source_));
-  if (current && gst_caps_is_equal(current.get(), negotiated_.outputCaps.get()) != FALSE &&
+  if (suits && current && gst_caps_is_equal(current.get(), negotiated_.outputCaps.get()) != FALSE &&
       gst_pad_peer_query_accept_caps(source_, current.get()) != FALSE)
     return true;
   if (queue_.drain() != GST_FLOW_FLUSHING &&
-      negotiate(Handle<GstCaps>(gst_caps_ref(negotiated_.inputCaps.get()))))
+      negotiate(Handle<GstCaps>(gst_caps_ref(negotiated_.inputCaps.get())), opaque))
     return true;
   gst_pad_mark_reconfigure(source_);
   return false;
 }
 
 void ElementState::rebuildStream(const Options& options) {
+  if (options.inputAlpha == InputAlpha::guide && !GST_VIDEO_INFO_HAS_ALPHA(&negotiated_.input)) {
+    throw Error(std::string("input-alpha is guide, but the input is ") +
+                GST_VIDEO_INFO_NAME(&negotiated_.input) + ", which has no alpha");
+  }
   const VideoFormat input = formatOf(negotiated_.input);
   // What was learned carries over, unless the given plate would be sharper at the new size, or is
   // set aside at present and would be lost for good.
@@ -192,6 +223,7 @@ void ElementState::rebuildStream(const Options& options) {
     stream->setPlate(plate_.picture->image());
   }
   if (ignoreMask_.picture) stream->setIgnoreMask(ignoreMask_.picture->image());
+  if (over_.picture) stream->setOverPicture(over_.picture->image());
   queue_.setStream(stream);
   streamFormat_ = input;
   formatChanged_ = false;
@@ -199,8 +231,7 @@ void ElementState::rebuildStream(const Options& options) {
   stream_.swap(stream);
 }
 
-bool ElementState::applySettings() {
-  const Settings now = settings();
+bool ElementState::applySettings(const Settings& now) {
   if (appliedVersion_ == now.version && !formatChanged_) return true;
   const Options options = checked(now);
   if (!stream_ || formatChanged_ || needsNewStream(applied_, options)) {
@@ -227,14 +258,19 @@ bool ElementState::applySettings() {
       stream_->clearIgnoreMask();
     }
   }
+  if (loadOver(now) && over_.picture) stream_->setOverPicture(over_.picture->image());
+  reporter_.setFrameMessages(now.frameMessages);
   appliedVersion_ = now.version;
   return true;
 }
 
 GstFlowReturn ElementState::chain(Handle<GstBuffer> buffer) {
-  if (!sendDeferred() || !deferred_.empty() || !negotiated_.pool || !renegotiateIfAsked())
+  // One copy serves the whole frame, as the output's format must go with `over`.
+  const Settings now = settings();
+  if (!sendDeferred() || !deferred_.empty() || !negotiated_.pool ||
+      !renegotiateIfNeeded(now.overKind() != Over::nothing))
     return queue_.flushing() ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
-  if (!applySettings()) return GST_FLOW_FLUSHING;
+  if (!applySettings(now)) return GST_FLOW_FLUSHING;
   // A source whose frames are all late, through no fault of ours, still gets as many done as can
   // be.
   if (Handle<GstMessage> late = qos_ && queue_.busy() ? lateness_.check(buffer.get()) : nullptr) {
@@ -314,7 +350,7 @@ bool ElementState::serializedEvent(Handle<GstEvent> event) {
       const bool same = deferred_.empty() && negotiated_.inputCaps &&
                         gst_caps_is_equal(caps, negotiated_.inputCaps.get()) != FALSE;
       taken = same || (queue_.drain() != GST_FLOW_FLUSHING &&
-                       negotiate(Handle<GstCaps>(gst_caps_ref(caps))));
+                       negotiate(Handle<GstCaps>(gst_caps_ref(caps)), opaque()));
       break;
     }
     case GST_EVENT_EOS: {

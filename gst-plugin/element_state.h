@@ -24,6 +24,8 @@ class ElementState {
   /// The least that is added to the latency, and the most that can be held.
   [[nodiscard]] std::pair<GstClockTime, GstClockTime> latency() const;
   [[nodiscard]] int capacity() const;
+  /// Whether the output may do without alpha.
+  [[nodiscard]] bool opaque() const { return settings().overKind() != Over::nothing; }
 
   // State changes.
   void open();
@@ -53,13 +55,14 @@ class ElementState {
   [[nodiscard]] Settings settings() const;
   /// Returns whether the setting has changed since it was last loaded.
   static bool load(const FileSetting& setting, const std::string& what, Loaded& loaded);
+  bool loadOver(const Settings& settings);
   bool serializedEvent(Handle<GstEvent> event);
   /// Returns false if one of them is refused.
   bool sendDeferred();
-  bool negotiate(Handle<GstCaps> inputCaps);
-  bool renegotiateIfAsked();
+  bool negotiate(Handle<GstCaps> inputCaps, bool opaque);
+  bool renegotiateIfNeeded(bool opaque);
   /// Returns false if it was interrupted by a flush.
-  bool applySettings();
+  bool applySettings(const Settings& now);
   void rebuildStream(const Options& options);
   void updateLatency(GstClockTime frameDuration);
 
@@ -91,6 +94,7 @@ class ElementState {
   bool formatChanged_ = false;
   Loaded plate_;
   Loaded ignoreMask_;
+  Loaded over_;
 };
 
 }  // namespace platematte::gst

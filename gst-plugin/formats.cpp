@@ -1,6 +1,7 @@
 #include "formats.h"
 
 #include <algorithm>
+#include <vector>
 
 namespace platematte::gst {
 namespace {
@@ -42,6 +43,15 @@ constexpr std::array kFormats{
 constexpr std::array kOutputs{GST_VIDEO_FORMAT_BGRA,      GST_VIDEO_FORMAT_RGBA,
                               GST_VIDEO_FORMAT_ARGB,      GST_VIDEO_FORMAT_AYUV,
                               GST_VIDEO_FORMAT_A444_10LE, GST_VIDEO_FORMAT_A420};
+constexpr std::array kOpaqueOutputs{GST_VIDEO_FORMAT_BGRx,      GST_VIDEO_FORMAT_RGBx,
+                                    GST_VIDEO_FORMAT_Y444,      GST_VIDEO_FORMAT_I420,
+                                    GST_VIDEO_FORMAT_Y444_10LE, GST_VIDEO_FORMAT_I420_10LE};
+
+std::vector<GstVideoFormat> outputFormats(bool opaque) {
+  std::vector<GstVideoFormat> formats(kOutputs.begin(), kOutputs.end());
+  if (opaque) formats.insert(formats.end(), kOpaqueOutputs.begin(), kOpaqueOutputs.end());
+  return formats;
+}
 
 /// Lower is better. Lost bits weigh most, then lost chroma, then a change of colour model.
 int lossOf(const GstVideoFormatInfo& in, const GstVideoFormatInfo& out) {
@@ -127,8 +137,9 @@ Handle<GstCaps> inputTemplate() {
   return Handle<GstCaps>(gst_video_make_raw_caps(formats.data(), formats.size()));
 }
 
-Handle<GstCaps> outputTemplate() {
-  return Handle<GstCaps>(gst_video_make_raw_caps(kOutputs.data(), kOutputs.size()));
+Handle<GstCaps> outputTemplate(bool opaque) {
+  const std::vector<GstVideoFormat> formats = outputFormats(opaque);
+  return Handle<GstCaps>(gst_video_make_raw_caps(formats.data(), formats.size()));
 }
 
 Handle<GstCaps> acrossElement(const GstCaps* otherSide, GstCaps* padTemplate) {
@@ -141,13 +152,13 @@ Handle<GstCaps> acrossElement(const GstCaps* otherSide, GstCaps* padTemplate) {
       gst_caps_intersect_full(loose.get(), padTemplate, GST_CAPS_INTERSECT_FIRST));
 }
 
-Handle<GstCaps> chooseOutput(const GstCaps* input, GstCaps* allowed) {
+Handle<GstCaps> chooseOutput(const GstCaps* input, GstCaps* allowed, bool opaque) {
   GstVideoInfo in;
   if (gst_video_info_from_caps(&in, input) == FALSE) return nullptr;
-  auto outputs = kOutputs;
-  std::stable_sort(outputs.begin(), outputs.end(), [&](GstVideoFormat a, GstVideoFormat b) {
-    return lossOf(*in.finfo, *gst_video_format_get_info(a)) <
-           lossOf(*in.finfo, *gst_video_format_get_info(b));
+  std::vector<GstVideoFormat> outputs = outputFormats(opaque);
+  std::ranges::stable_sort(outputs, {}, [&](GstVideoFormat format) {
+    const GstVideoFormatInfo* out = gst_video_format_get_info(format);
+    return std::pair(lossOf(*in.finfo, *out), GST_VIDEO_FORMAT_INFO_HAS_ALPHA(out));
   });
   for (const GstVideoFormat format : outputs) {
     const Handle<GstCaps> wanted(gst_caps_copy(input));
@@ -163,7 +174,8 @@ Handle<GstCaps> chooseOutput(const GstCaps* input, GstCaps* allowed) {
     if (!name.empty())
       gst_structure_set(fields, "colorimetry", G_TYPE_STRING, name.c_str(), nullptr);
     const gchar* site = gst_structure_get_string(gst_caps_get_structure(input, 0), "chroma-site");
-    if (site != nullptr && format == GST_VIDEO_FORMAT_A420 && in.finfo->h_sub[1] == 1) {
+    if (site != nullptr && gst_video_format_get_info(format)->h_sub[1] == 1 &&
+        in.finfo->h_sub[1] == 1) {
       gst_structure_set(fields, "chroma-site", G_TYPE_STRING, site, nullptr);
     }
     GstCaps* chosen =

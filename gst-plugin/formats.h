@@ -8,13 +8,14 @@
 namespace platematte::gst {
 
 Handle<GstCaps> inputTemplate();
-Handle<GstCaps> outputTemplate();
+/// `opaque` adds the formats without alpha.
+Handle<GstCaps> outputTemplate(bool opaque);
 
 /// The caps of `padTemplate` with the sizes and rates that `otherSide` allows.
 Handle<GstCaps> acrossElement(const GstCaps* otherSide, GstCaps* padTemplate);
 
 /// The output that loses least of the input among those `allowed`, or null.
-Handle<GstCaps> chooseOutput(const GstCaps* input, GstCaps* allowed);
+Handle<GstCaps> chooseOutput(const GstCaps* input, GstCaps* allowed, bool opaque);
 
 /// Throws Error for a pixel format that is in neither template.
 VideoFormat formatOf(const GstVideoInfo& info);

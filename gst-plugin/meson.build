@@ -17,6 +17,7 @@ media_dependencies = [
 media_dep = declare_dependency(
   link_with: static_library(
     'platematte-media',
+    'colour_names.cpp',
     'formats.cpp',
     'picture_file.cpp',
     dependencies: media_dependencies,

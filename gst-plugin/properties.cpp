@@ -105,10 +105,15 @@ constexpr std::array<GEnumValue, 3> kShadows{
 constexpr std::array<GEnumValue, 3> kBackdrops{
     {{0, "The subject's own colours, and flat grey elsewhere", "flat"},
      {1, "Every colour as it came", "keep"}}};
-constexpr std::array<GEnumValue, 5> kViews{{{0, "The subject, with alpha", "cutout"},
-                                            {1, "The alpha as a grey picture", "matte"},
-                                            {2, "The picture with the subject tinted", "overlay"},
-                                            {3, "The plate, as repaired for each frame", "plate"}}};
+constexpr std::array<GEnumValue, 6> kViews{
+    {{0, "The subject, with alpha", "cutout"},
+     {1, "The alpha as a grey picture", "matte"},
+     {2, "The picture with the subject tinted", "overlay"},
+     {3, "The plate, as repaired for each frame", "plate"},
+     {4, "What each agent proposed, side by side", "agents"}}};
+constexpr std::array<GEnumValue, 3> kInputAlphas{
+    {{0, "It has no effect", "ignore"},
+     {1, "0 forces backdrop, full forces subject, and values between lean", "guide"}}};
 constexpr std::array<GFlagsValue, 5> kAgents{
     {{1, "Dual-layer closed-form matting", "matting"},
      {2, "Background estimator", "background"},
@@ -203,14 +208,31 @@ const std::vector<Property>& properties() {
       choice({"denoiser", "Denoiser", "What the smoothing agent is"}, &Options::denoiser,
              "GstPlatematteDenoiser", kDenoisers.data()),
       tuning({"tuning", "Tuning", "Solver constants, as \"tuning,lambda3=2.0\""}),
+      choice({"input-alpha", "Input alpha", "What the input's own alpha is for"},
+             &Options::inputAlpha, "GstPlatematteInputAlpha", kInputAlphas.data()),
+      number({"fill-holes", "Fill holes", "Holes below this share of the picture are closed"},
+             &Options::fillHoles, 0, 1),
+      number({"despeckle", "Despeckle", "Specks below this share of the picture are cleared"},
+             &Options::despeckle, 0, 1),
+      file({"over", "Over", "A colour, a picture or \"blur\", to put the subject on"},
+           &Settings::over),
+      toggle(
+          {"frame-messages", "Frame messages", "Post a platematte-frame message for every frame"},
+          [](auto& settings) -> auto& { return settings.frameMessages; }),
   };
   return all;
 }
 
 }  // namespace
 
+Over Settings::overKind() const {
+  if (over.path.empty()) return Over::nothing;
+  return over.path == "blur" ? Over::blur : Over::picture;
+}
+
 Options Settings::checkedOptions() const {
   Options result = options;
+  result.over = overKind();
   for (int i = 0; tuning && i < gst_structure_n_fields(tuning.get()); ++i) {
     const gchar* name = gst_structure_nth_field_name(tuning.get(), i);
     GValue number = G_VALUE_INIT;

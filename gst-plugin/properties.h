@@ -21,9 +21,13 @@ struct Settings {
   Options options;  ///< Without the tuning, which may hold anything until it is used.
   std::shared_ptr<const GstStructure> tuning;
   bool qos = true;
+  bool frameMessages = false;
   FileSetting plate;
   FileSetting ignoreMask;
+  FileSetting over;           ///< It may also be a colour, or `blur`.
   std::uint64_t version = 0;  ///< Goes up with every change.
+
+  [[nodiscard]] Over overKind() const;
 
   /// Throws Error if they are invalid.
   [[nodiscard]] Options checkedOptions() const;

@@ -39,6 +39,16 @@ void describe(const PlateReport& plate, GstStructure* into) {
                     G_TYPE_DOUBLE, plate.gain, nullptr);
 }
 
+GstStructure* describeFrame(const Summary& summary, GstClockTime timestamp) {
+  GstStructure* fields = gst_structure_new(
+      "platematte-frame", "timestamp", G_TYPE_UINT64, timestamp, "cover", G_TYPE_DOUBLE,
+      summary.cover, "motion", G_TYPE_DOUBLE, summary.motion, "disagreement", G_TYPE_DOUBLE,
+      summary.disagreement, "iterations", G_TYPE_INT, summary.iterations, "residual", G_TYPE_DOUBLE,
+      summary.residual, nullptr);
+  describe(summary.plate, fields);
+  return fields;
+}
+
 void post(GstElement* element, GstMessageType type, GQuark domain, int code, const char* text) {
   // A file's name may be in any encoding, but a message is UTF-8.
   gst_element_message_full(element, type, domain, code, g_utf8_make_valid(text, -1), nullptr,
@@ -97,6 +107,10 @@ void Reporter::add(const Summary& summary, GstBuffer* frame) {
     GstStructure* fields = gst_structure_new("platematte-plate", "timestamp", G_TYPE_UINT64,
                                              GST_BUFFER_PTS(frame), nullptr);
     describe(plate, fields);
+    gst_element_post_message(element_, gst_message_new_element(GST_OBJECT(element_), fields));
+  }
+  if (frameMessages_) {
+    GstStructure* fields = describeFrame(summary, GST_BUFFER_PTS(frame));
     gst_element_post_message(element_, gst_message_new_element(GST_OBJECT(element_), fields));
   }
   markObjects(summary.objects, frame);

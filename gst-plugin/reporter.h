@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <mutex>
 #include <optional>
 #include <stdexcept>
@@ -46,6 +47,7 @@ class Reporter {
   void drop(Handle<GstMessage> message);
   /// For the warning about a wrong plate.
   void setPlateName(const std::string& name);
+  void setFrameMessages(bool wanted) { frameMessages_ = wanted; }
   void reset();
   /// Whether the last frame was matted against a plate from the stream.
   [[nodiscard]] bool plateIsLearned() const;
@@ -64,6 +66,7 @@ class Reporter {
   };
 
   GstElement* element_;
+  std::atomic<bool> frameMessages_ = false;
   mutable std::mutex mutex_;  // guards the two below; never held while posting
   Totals totals_;
   std::string plateName_;

@@ -68,6 +68,7 @@ element_tests = executable(
   'element/formats_test.cpp',
   'element/live_test.cpp',
   'element/main.cpp',
+  'element/mend_test.cpp',
   'element/plate_test.cpp',
   'element/stress_test.cpp',
   objects: core_tests.extract_objects(footage_source),

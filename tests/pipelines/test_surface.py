@@ -53,7 +53,8 @@ def element():
 
 def messages(clip):
     line = "gst-launch-1.0 -m filesrc location=take.mkv ! decodebin ! platematte plate=plate.png"
-    log = text(*line.split(), "objects=true", "!", "fakesink", cwd=clip.video.parent)
+    line += " objects=true frame-messages=true ! fakesink"
+    log = text(*line.split(), cwd=clip.video.parent)
     for name, fields in re.findall(r"\(element\): (platematte-\w+), (.*)", log.replace("\\", "")):
         for field, kind in re.findall(r"([a-z-]+)=\((\w+)\)", fields):
             yield f"message {name} {field} {kind}"
