@@ -24,8 +24,10 @@ const Drawing& hall() {
 /// A guide that is `inside` where a drawing is opaque, and `outside` where it is clear.
 Drawing guideOf(Drawing drawing, float inside, float outside) {
   for (int y = 0; y < drawing.height(); ++y) {
-    for (int x = 0; x < drawing.width(); ++x)
-      drawing.at(x, y).alpha = std::lerp(outside, inside, drawing.at(x, y).alpha);
+    for (int x = 0; x < drawing.width(); ++x) {
+      float& alpha = drawing.at(x, y).alpha;
+      alpha = std::lerp(outside, inside, std::clamp(alpha, 0.0F, 1.0F));
+    }
   }
   return drawing;
 }
@@ -48,10 +50,38 @@ Shot shoot(const Drawing& subject, const std::optional<Drawing>& guide,
   return matte(footage).back();
 }
 
+TEST(Guide, ARoughCoreMakesWholeASubjectOfExactlyTheWallsColour) {
+  // All that shows of it is the shading along its outline.
+  const Drawing sheet =
+      boxAt({190, 60, 330, kHigh}, {170, 170, 165}).fill({193, 63, 327, kHigh}, kWall);
+  const Drawing stroke = blank().stroke({240, 110}, {275, 220}, 6, kRed);
+  EXPECT_LT(shoot(sheet, std::nullopt).iou(sheet), 0.5);
+  for (const Preset preset : {Preset::fast, Preset::balanced, Preset::best})
+    EXPECT_GT(shoot(sheet, coreOf(stroke), preset).iou(sheet), 0.96);
+}
+
 TEST(Guide, AStrokeThatStraysDoesNotTakeTheWall) {
   const Drawing stroke = blank().stroke({220, 150}, {340, 150}, 6, kRed);
   const Drawing subject = boxAt({180, 80, 260, 240});
   EXPECT_GT(shoot(subject, coreOf(stroke)).iou(stroke.over(subject)), 0.96);
+}
+
+TEST(Guide, ACoreDoesNotSpreadIntoAShadow) {
+  const Drawing subject = boxAt({180, 80, 260, 240});
+  const Drawing shade = blank().fill({250, 100, 340, 220}, {}, 0.15F).blurred(12, 12);
+  const Shot shot = shoot(subject.over(shade), coreOf(boxAt({220, 150, 266, 160})));
+  EXPECT_LT(shot.meanAlpha({275, 100, 340, 220}), 0.01);
+}
+
+TEST(Guide, AHintThatIsBlurredAndEightPixelsOutCostsNextToNothing) {
+  const Drawing subject = scene::person(kWide, kHigh, {.hair = true});
+  const float alone = shoot(subject, std::nullopt).iou(subject);
+  ASSERT_GT(alone, 0.95);
+  const Drawing blurred = subject.blurred(4, 4);
+  for (const scene::Spot by : {scene::Spot{8, 0}, {-5.7F, -5.7F}}) {
+    const Drawing hint = hintOf(blurred.moved(by.x, by.y));
+    EXPECT_GT(shoot(subject, hint).iou(subject), alone - 0.01);
+  }
 }
 
 TEST(Guide, AHintChoosesBetweenSubjectsAndLeavesThemTheirOwnEdges) {
@@ -96,6 +126,23 @@ TEST(Guide, ANeutralOneChangesNoByte) {
     footage.guide = [&](int) { return guideOf({kWidth, kHeight}, 1, code / 255); };
     EXPECT_TRUE(bytesOf(matte(footage).back().output) == bytesOf(alone.output)) << code;
   }
+}
+
+TEST(Guide, ItsSubjectIsNotAbsorbedIntoThePlate) {
+  const Drawing subject = person();
+  const Drawing nothing(kWidth, kHeight);
+  Footage footage{.picture = [picture = subject.over(room())](int) { return picture; },
+                  .frames = 24,
+                  .options = kGuided,
+                  .rate = 8};
+  footage.options.absorbAfter = 1;
+  footage.options.view = View::plate;
+  const auto greenAtTheShirt = [&](const Drawing& core) {
+    footage.guide = [&](int) { return coreOf(core); };
+    return byteAt(matte(footage).back().output, 120, 80, 1);
+  };
+  EXPECT_NEAR(greenAtTheShirt(subject), room().at(120, 80).colour[1], 8);
+  EXPECT_NEAR(greenAtTheShirt(nothing), subject.at(120, 80).colour[1], 8);
 }
 
 TEST(Guide, APlateThatIsLearnedFromTheStreamLeavesOutAHintedSubject) {

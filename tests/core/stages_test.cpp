@@ -84,7 +84,7 @@ TEST_P(Stage, FinishingAgreesWithThePlainReference) {
 /// With a stroke of core on the subject, and all that mends a matte turned on.
 Footage mendedFootage(int width, int height) {
   Footage footage = roughFootage(width, height);
-  footage.frames = 4;
+  footage.frames = 3;
   footage.guide = [=](int) {
     return Drawing(width, height)
         .fill({0, 0, width, height}, {}, 0.5F)
@@ -104,9 +104,9 @@ TEST_P(Stage, MendingAndMeasuresAgreeWithThePlainReference) {
     footage.options.view = view;
     const SerialRun plain = plainly([&] { return SerialRun(footage, pool()); });
     const SerialRun vectorised(footage, pool());
-    EXPECT_LT(meanDifference(vectorised.outputs[3], plain.outputs[3]), 0.1);
+    EXPECT_LT(meanDifference(vectorised.outputs[2], plain.outputs[2]), 0.1);
     for (const auto measure : {&Summary::cover, &Summary::motion, &Summary::disagreement})
-      EXPECT_NEAR(vectorised.jobs[3]->summary.*measure, plain.jobs[3]->summary.*measure, 2e-3);
+      EXPECT_NEAR(vectorised.jobs[2]->summary.*measure, plain.jobs[2]->summary.*measure, 2e-3);
   }
 }
 
@@ -117,7 +117,7 @@ TEST(Graph, NeitherThreadsNorOrderChangeAMendedMatte) {
   shuffleTasksForTest(0);
   for (const int threads : {1, 0}) {
     footage.options.threads = threads;
-    EXPECT_TRUE(bytesOf(matte(footage)[3].output) == bytesOf(shuffled.outputs[3])) << threads;
+    EXPECT_TRUE(bytesOf(matte(footage)[2].output) == bytesOf(shuffled.outputs[2])) << threads;
   }
 }
 

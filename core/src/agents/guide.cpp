@@ -18,6 +18,8 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
+#include "evidence/shadow-inl.h"
+
 /// A lean below this says nothing: the middle of the range falls between two codes.
 constexpr float kNeutral = 0.015F;
 /// A lean above this is the end of the range: the code next to it is further off, even in 10 bits.
@@ -39,6 +41,8 @@ constexpr float kLeastChange = 16;
 constexpr float kLeastStep = 25;
 /// The backdrop does not leak in through gaps in an outline of up to twice this, in working pixels.
 constexpr int kGap = 3;
+/// Working pixels from where an edge stops the flood to its middle.
+constexpr int kEdgeReach = 2;
 
 template <class Formula>
 Plane mapped(const Plane& model, const Formula& formula) {
@@ -97,15 +101,43 @@ Colour softened(const Colour& colour) {
   return soft;
 }
 
-/// What is like the plate all the way to the picture's top or sides. Not so the bottom, which cuts
-/// through most subjects.
-Plane openBackdrop(const Plane& changed) {
-  const Plane walls = dilate(changed, kGap);
+/// The squared height of a step. Chroma counts double: it alone tells dark cloth from deep shadow.
+HWY_INLINE Vec stepAcross(const Colour& colour, Offset at, Offset by) {
+  const Vec3 step = load(colour, at + by) - load(colour, at - by);
+  return squaredNorm({step.y, step.b * 2.0F, step.r * 2.0F});
+}
+
+/// What is like the plate, or like a shadow on it that has no outline, all the way to the picture's
+/// top or sides. Not so the bottom, which cuts through most subjects.
+Plane openBackdrop(const Colour& seen, const Colour& expected, const Plane& changed, float noise) {
+  const Offset stride = changed.stride();
+  const Plane foreign = mapped(changed, [&](Offset at) {
+    const Vec3 frame = load(seen, at);
+    const Vec3 plate = load(expected, at);
+    const Vec gain = max(shadowGain(frame.y, plate.y), kDeepestShadow);
+    const Vec unshaded = squaredNorm(frame - plate * gain) - shadowTint(plate, gain);
+    const Vec step =
+        newEdge(seen, expected, at - 1, at + 1) + newEdge(seen, expected, at - stride, at + stride);
+    return load(changed, at) *
+           max(above(unshaded, kLeastChange + noise), above(step, kLeastStep + noise));
+  });
+  const Plane walls = dilate(foreign, kGap);
   const Plane calm = mapped(walls, [&](Offset at) { return 1.0F - load(walls, at); });
   const auto atBorder = [&](const Rect& run) {
     return run.top == 0 || run.left == 0 || run.right == calm.width();
   };
   return dilate(keepBlobs(calm, atBorder), kGap + 1);
+}
+
+/// The refiner would take subject that is like the plate for a gap or a veil, so that is pinned:
+/// inside what was reached, and as far as the outline where it is broad.
+Plane pinsFor(const Plane& reached, const Plane& changed) {
+  const auto unchanged = [&](const Plane& mask) {
+    return mapped(mask, [&](Offset at) { return load(mask, at) * (1.0F - load(changed, at)); });
+  };
+  Plane pins = dilate(erode(unchanged(reached), kEdgeReach), 2 * kEdgeReach + 1);
+  replaceUnder(unchanged(erode(reached, kEdgeReach)), pins.filled(1), pins);
+  return pins;
 }
 
 /// Floods from what the guide marks, over all that is smooth or like the plate. The subject's own
@@ -119,27 +151,28 @@ Plane spreadMarks(const Plane& trusted, const Colour& frame, const PlateView& pl
     return above(squaredNorm(load(seen, at) - load(expected, at)), kLeastChange + noise);
   });
   const Plane nearChange = dilate(changed, 1);
-  const Plane open = openBackdrop(changed);
+  const Plane open = openBackdrop(seen, expected, changed, noise);
   const Offset stride = open.stride();
   const auto allowed = [&](Offset at) {
     return select(load(trusted, at) < 0.0F, 0.0F, 1.0F - load(open, at));
   };
+  const Plane edges = mapped(open, [&](Offset at) {
+    const Vec step = stepAcross(seen, at, 1) + stepAcross(seen, at, stride);
+    return above(step, kLeastStep + noise) * load(nearChange, at);
+  });
+  // Where an outline is faint, it has gaps.
+  const Plane walls = erode(dilate(edges, kEdgeReach), kEdgeReach);
   const Plane passable = mapped(open, [&](Offset at) {
-    const Vec step = squaredNorm(load(seen, at + 1) - load(seen, at - 1)) +
-                     squaredNorm(load(seen, at + stride) - load(seen, at - stride));
-    const Vec edge = above(step, kLeastStep + noise) * load(nearChange, at);
-    return max((1.0F - edge) * allowed(at), load(marks, at));
+    return max((1.0F - load(walls, at)) * allowed(at), load(marks, at));
   });
   const Plane reached = keepBlobs(passable, [&](const Rect& run) {
     const float* row = marks.row(run.top);
     return std::any_of(row + run.left, row + run.right, [](float mark) { return mark > 0; });
   });
-  const Plane toEdges = dilate(reached, 1);
-  const Plane inside = erode(reached, 2);
+  const Plane toEdges = dilate(reached, kEdgeReach);
+  const Plane pinned = pinsFor(reached, changed);
   return mapped(open, [&](Offset at) {
-    // The refiner would take what is like the plate for a gap or a veil, so that is pinned.
-    const Vec spread = max(load(toEdges, at) * allowed(at) * kUnbinding,
-                           load(inside, at) * (1.0F - load(changed, at)));
+    const Vec spread = max(load(toEdges, at) * kUnbinding, load(pinned, at)) * allowed(at);
     return select(spread > 0.0F, max(spread, load(trusted, at)), load(trusted, at));
   });
 }
