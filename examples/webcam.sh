@@ -1,6 +1,7 @@
 #!/bin/sh
-# Shows a webcam's subject on a chequerboard: webcam.sh [DEVICE]
+# Shows a webcam's subject on a chequerboard, or over a colour, a picture or "blur":
+# webcam.sh [DEVICE [OVER]]
 # Stay out of view for the first second, while the plate is learned.
 set -eu
 exec gst-launch-1.0 v4l2src device="${1:-/dev/video0}" ! decodebin ! videoconvert \
-  ! platematte window=1 ! compositor background=checker ! videoconvert ! autovideosink
+  ! platematte window=1 ${2:+over="$2"} ! compositor background=checker ! videoconvert ! autovideosink

@@ -31,6 +31,18 @@ def test_a_documented_command_works(clip, tmp_path, command):
     assert set(tmp_path.iterdir()) > before or re.search(rb'"event":"start"|iou', done.stdout)
 
 
+RECIPES = (SOURCE / "docs/recipes.md").read_text()
+
+
+@pytest.mark.parametrize("command", re.findall(r"    (gst-launch-1.0 v4l2src .*over=.*)", RECIPES))
+def test_a_webcam_recipe_works_between_its_devices(tmp_path, command):
+    source = "videotestsrc num-buffers=3 ! video/x-raw,format=YUY2,width=160,height=120"
+    between = command.split(" ! ")[1:-1]
+    line = " ! ".join([source, *between, "filesink location=out.raw"])
+    run("gst-launch-1.0", *line.split(), cwd=tmp_path)
+    assert (tmp_path / "out.raw").stat().st_size >= 3 * 2 * 160 * 120
+
+
 def test_every_link_leads_somewhere():
     for page in [SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")]:
         for file, anchor in re.findall(r"]\(([^)#]*)#?([^)]*)\)", page.read_text()):
