@@ -18,22 +18,41 @@ namespace {
 /// Every usual frame rate is exact in this time base.
 constexpr AVRational kTimeBase{1, 120'000};
 
-/// The name of FFmpeg's encoder, and its options.
-std::pair<const char*, const char*> encoderOf(Codec codec) {
+/// The name of FFmpeg's encoder, and its options if it may hold this many frames.
+std::pair<const char*, std::string> encoderOf(Codec codec, int frames) {
   switch (codec) {
     case Codec::prores:
-      return {"prores_ks", "profile=4444:alpha_bits=16"};
+      // It clears a packet of the size that its limit allows, and the usual limit is about four
+      // times the raw samples. This one is still above them.
+      return {"prores_ks",
+              std::string("profile=4444:alpha_bits=16") + (frames < 4 ? ":bits_per_mb=8192" : "")};
     case Codec::png:
       return {"png", "compression_level=3:pred=up"};
     case Codec::vp9:
-      return {"libvpx-vp9", "crf=24:b=0:cpu-used=4:row-mt=1"};
+      return {"libvpx-vp9", "crf=24:b=0:cpu-used=4:row-mt=1:lag-in-frames=" +
+                                std::to_string(std::min(frames, 25))};
     case Codec::h264:
-      return {"libx264", "crf=18:preset=fast:bf=0"};
+      return {"libx264",
+              "crf=18:preset=fast:bf=0:rc-lookahead=" + std::to_string(std::min(frames, 30))};
     case Codec::rawvideo:
       return {"rawvideo", ""};
     default:
       return {"ffv1", "g=1"};
   }
+}
+
+/// Makes a frame of FFmpeg's show a sample's pixels, for as long as it or a copy of it lives.
+void share(const Sample& sample, AVFrame& frame) {
+  auto mapped = std::make_unique<gst::MappedFrame>(
+      infoOf(sample), gst_sample_get_buffer(sample.get()), GST_MAP_READ);
+  const MutableImage image = mapped->mutableImage();
+  std::ranges::copy(image.planes, frame.data);
+  std::ranges::copy(image.strides, frame.linesize);
+  const auto unmap = [](void* self, std::uint8_t*) { delete static_cast<gst::MappedFrame*>(self); };
+  frame.buf[0] = av_buffer_create(frame.data[0], infoOf(sample).size, unmap, mapped.get(),
+                                  AV_BUFFER_FLAG_READONLY);
+  if (frame.buf[0] == nullptr) throw std::bad_alloc();
+  std::ignore = mapped.release();
 }
 
 void copyTag(const AVDictionary* from, AVDictionary*& to, const char* name) {
@@ -127,13 +146,14 @@ class MovieWriter : public Writer {
 
  private:
   void addVideo(const MovieSource& source) {
-    const auto [name, options] = encoderOf(target_.codec);
-    const AVCodec* codec = avcodec_find_encoder_by_name(name);
-    if (codec == nullptr) throw Failure(activity_ + ": this FFmpeg was built without " + name);
     const Handle<GstCaps> caps = target_.encodedCaps(source.video);
     gst_caps_set_simple(caps.get(), "width", G_TYPE_INT, source.video.width, "height", G_TYPE_INT,
                         source.video.height, nullptr);
     gst_video_info_from_caps(&encoded_, caps.get());
+    const int frames = framesAtOnce(encoded_.size);
+    const auto [name, options] = encoderOf(target_.codec, frames);
+    const AVCodec* codec = avcodec_find_encoder_by_name(name);
+    if (codec == nullptr) throw Failure(activity_ + ": this FFmpeg was built without " + name);
 
     encoder_ = own(avcodec_alloc_context3(codec));
     AVCodecContext& video = *encoder_;
@@ -144,11 +164,11 @@ class MovieWriter : public Writer {
     video.framerate = {source.video.fps_n, source.video.fps_d};
     video.time_base = kTimeBase;
     video.field_order = AV_FIELD_PROGRESSIVE;
-    video.thread_count = 0;
+    limitThreads(video, frames);
     if ((file_->oformat->flags & AVFMT_GLOBALHEADER) != 0)
       video.flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
     setColourTags(source);
-    openCodec(video, options, activity_);
+    openCodec(video, options.c_str(), activity_);
     // libvpx starts its threads with the first frame, and does not survive a failure.
     if (target_.codec == Codec::vp9) requireThreads(2 * std::thread::hardware_concurrency() + 2);
 
@@ -226,20 +246,11 @@ class MovieWriter : public Writer {
     frame->color_trc = encoder_->color_trc;
     frame->colorspace = encoder_->colorspace;
     frame->color_range = encoder_->color_range;
-    check(av_frame_get_buffer(frame.get(), 0), activity_);
-    const GstVideoInfo given = infoOf(sample);
-    if (given.finfo == encoded_.finfo) {
-      const gst::MappedFrame mapped(given, gst_sample_get_buffer(sample.get()), GST_MAP_READ);
-      Image image = mapped.image();
-      std::array<int, 4> strides{};
-      std::ranges::copy(image.strides, strides.begin());
-      av_image_copy(frame->data, frame->linesize, image.planes.data(), strides.data(),
-                    encoder_->pix_fmt, frame->width, frame->height);
+    if (infoOf(sample).finfo == encoded_.finfo) {
+      share(sample, *frame);
     } else {
-      GstVideoFrame planes{.info = encoded_};
-      std::copy_n(frame->data, GST_VIDEO_MAX_PLANES, planes.data);
-      std::copy_n(frame->linesize, GST_VIDEO_MAX_PLANES, planes.info.stride);
-      convertInto(sample, planes);
+      const auto convert = [&](const GstVideoFrame& planes) { convertInto(sample, planes); };
+      share(newSample(encoded_, 0, 0, convert), *frame);
     }
     // Even in milliseconds, no two frames may share a time.
     const auto time = static_cast<std::int64_t>(timeOf(sample));

@@ -37,7 +37,9 @@ class StillsWriter : public Writer {
           "or --frames must choose one");
     }
     // Compressing a picture takes longer than matting it, so several are under way at once.
-    waitUntilFewerThan(std::clamp(std::thread::hardware_concurrency(), 1U, 8U));
+    // Each is held as it came, as RGB, and as its encoder wants it.
+    const unsigned most = std::min(framesAtOnce(4 * infoOf(frame).size), 8);
+    waitUntilFewerThan(std::clamp(std::thread::hardware_concurrency(), 1U, most));
     writing_.push_back(std::async(
         std::launch::async,
         [this, held = std::move(frame), path = destination_.partial(numbering_(written_++))] {

@@ -9,6 +9,7 @@ extern "C" {
 #include <libswscale/swscale.h>
 }
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <thread>
@@ -53,6 +54,22 @@ inline void openCodec(AVCodecContext& codec, const char* options, const std::str
   av_dict_free(&parsed);
   if (result < 0) requireThreads(2 * std::thread::hardware_concurrency() + 2);
   check(result, activity);
+}
+
+/// How many frames one codec or writer may hold at once, if each takes this many bytes.
+inline int framesAtOnce(std::size_t bytes) {
+  constexpr std::size_t kMostBytes = std::size_t{512} << 20U;
+  return static_cast<int>(std::max<std::size_t>(kMostBytes / std::max<std::size_t>(bytes, 1), 1));
+}
+
+/// Leaves the number of threads to FFmpeg, unless their frames would be more than `frames`.
+inline void limitThreads(AVCodecContext& codec, int frames) {
+  const bool fit =
+      frames > std::min<int>(static_cast<int>(std::thread::hardware_concurrency()), 15);
+  const bool slices = av_codec_is_encoder(codec.codec) != 0 &&
+                      (codec.codec->capabilities & AV_CODEC_CAP_SLICE_THREADS) != 0;
+  codec.thread_count = fit || slices ? 0 : frames;
+  if (!fit && slices) codec.thread_type = FF_THREAD_SLICE;
 }
 
 /// A codec's name, or the container's four letters for one that FFmpeg does not know.

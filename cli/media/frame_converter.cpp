@@ -134,7 +134,6 @@ FrameConverter::FrameConverter(const AVFrame& first, Orientation orientation, AV
   }
   info_.fps_n = rate.num;
   info_.fps_d = rate.den;
-  caps_.reset(gst_video_info_to_caps(&info_));
 }
 
 Av<AVFrame> FrameConverter::rescale(const AVFrame& frame) {
@@ -181,27 +180,20 @@ Sample FrameConverter::convert(Av<AVFrame> frame, GstClockTime time, GstClockTim
   const bool interlaced = frame->interlaced_frame != 0 && !isDeep(info_);
 #endif
   if (describe(*frame) != wanted_ || frame->linesize[0] < 0) frame = rescale(*frame);
-  auto* bytes = static_cast<std::uint8_t*>(g_try_malloc(info_.size));
-  if (bytes == nullptr || (interlaced && av_frame_make_writable(frame.get()) < 0)) {
-    g_free(bytes);
-    throw std::bad_alloc();
-  }
-  const Handle<GstBuffer> buffer(gst_buffer_new_wrapped(bytes, info_.size));
-  const auto [transposed, flipX, flipY] = orientation_;
-  // In each of these formats, plane n holds component n, or there is only one plane.
-  for (guint n = 0; n < info_.finfo->n_planes; ++n) {
-    const cv::Mat to(GST_VIDEO_INFO_COMP_HEIGHT(&info_, n), GST_VIDEO_INFO_COMP_WIDTH(&info_, n),
-                     CV_8UC(info_.finfo->pixel_stride[n]), bytes + info_.offset[n],
-                     info_.stride[n]);
-    const cv::Mat from(transposed ? to.cols : to.rows, transposed ? to.rows : to.cols, to.type(),
-                       frame->data[n], frame->linesize[n]);
-    if (interlaced) deinterlace(from);
-    transposed ? cv::transpose(from, to) : from.copyTo(to);
-    if (flipX || flipY) cv::flip(to, to, flipX && flipY ? -1 : flipX ? 1 : 0);
-  }
-  buffer->pts = time;
-  buffer->duration = duration;
-  return Sample(gst_sample_new(buffer.get(), caps_.get(), nullptr, nullptr));
+  if (interlaced && av_frame_make_writable(frame.get()) < 0) throw std::bad_alloc();
+  return newSample(info_, time, duration, [&](const GstVideoFrame& planes) {
+    const auto [transposed, flipX, flipY] = orientation_;
+    // In each of these formats, plane n holds component n, or there is only one plane.
+    for (guint n = 0; n < info_.finfo->n_planes; ++n) {
+      const cv::Mat to(GST_VIDEO_INFO_COMP_HEIGHT(&info_, n), GST_VIDEO_INFO_COMP_WIDTH(&info_, n),
+                       CV_8UC(info_.finfo->pixel_stride[n]), planes.data[n], info_.stride[n]);
+      const cv::Mat from(transposed ? to.cols : to.rows, transposed ? to.rows : to.cols, to.type(),
+                         frame->data[n], frame->linesize[n]);
+      if (interlaced) deinterlace(from);
+      transposed ? cv::transpose(from, to) : from.copyTo(to);
+      if (flipX || flipY) cv::flip(to, to, flipX && flipY ? -1 : flipX ? 1 : 0);
+    }
+  });
 }
 
 }  // namespace platematte::cli

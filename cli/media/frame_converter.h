@@ -28,7 +28,6 @@ class FrameConverter {
 
   Orientation orientation_;
   GstVideoInfo info_{};
-  Handle<GstCaps> caps_;
   std::array<int, 5> wanted_{};  // These are the width, height, format, matrix and range.
   std::array<int, 5> scalerInput_{};
   Av<SwsContext> scaler_;

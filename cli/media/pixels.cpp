@@ -66,6 +66,21 @@ void convertInto(const Sample& sample, GstVideoFrame target, GstStructure* optio
   gst_video_frame_unmap(&source);
 }
 
+Sample newSample(const GstVideoInfo& info, GstClockTime time, GstClockTime duration,
+                 const std::function<void(const GstVideoFrame&)>& fill) {
+  // GStreamer's own allocator would abort.
+  auto* bytes = static_cast<std::uint8_t*>(g_try_malloc(info.size));
+  if (bytes == nullptr) throw std::bad_alloc();
+  const Handle<GstBuffer> buffer(gst_buffer_new_wrapped(bytes, info.size));
+  GstVideoFrame planes{.info = info};
+  for (guint n = 0; n < info.finfo->n_planes; ++n) planes.data[n] = bytes + info.offset[n];
+  fill(planes);
+  buffer->pts = time;
+  buffer->duration = duration;
+  return Sample(gst_sample_new(buffer.get(), Handle<GstCaps>(gst_video_info_to_caps(&info)).get(),
+                               nullptr, nullptr));
+}
+
 Picture toPicture(const Sample& sample, bool deep) {
   const GstVideoInfo info = infoOf(sample);
   return convert(sample, {deep ? PixelFormat::rgba64 : PixelFormat::rgba, info.width, info.height},

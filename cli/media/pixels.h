@@ -14,6 +14,10 @@ inline bool isDeep(const GstVideoInfo& info) { return info.finfo->depth[0] > 8; 
 /// Converts a frame into the planes of `target`. Takes over GstVideoConverter's `options`.
 void convertInto(const Sample& sample, GstVideoFrame target, GstStructure* options = nullptr);
 
+/// A new frame, whose planes `fill` writes.
+Sample newSample(const GstVideoInfo& info, GstClockTime time, GstClockTime duration,
+                 const std::function<void(const GstVideoFrame&)>& fill);
+
 /// The frame as rgba, or with `deep` as rgba64.
 Picture toPicture(const Sample& sample, bool deep = false);
 

@@ -33,6 +33,36 @@ Source::Source(const std::string& name, std::optional<double> rate, AVMediaType 
   }
 }
 
+std::optional<Source> Source::reopened() const {
+  if (files_.front() == kStandardStream) return std::nullopt;
+  Source other;
+  other.files_ = files_;
+  other.numbers_ = numbers_;
+  other.rate_ = rate_;
+  other.wanted_ = wanted_;
+  if (video_)
+    other.video_ = std::make_unique<VideoReader>(files_.front(), VideoReader::Options{rate_});
+  return other;
+}
+
+std::optional<long> Source::length() const {
+  if (!video_) return std::ssize(files_);
+  const std::int64_t duration = video_->format().duration;
+  if (duration <= 0) return std::nullopt;
+  return std::lround(static_cast<double>(duration) / AV_TIME_BASE * rate());
+}
+
+double Source::secondsOf(const Sample& frame) {
+  return static_cast<double>(GST_CLOCK_DIFF(timeOf(first().frame), timeOf(frame))) / GST_SECOND;
+}
+
+void Source::checkNotPastEnd(const std::string& option, double seconds, const Sample& last) {
+  const double end = secondsOf(last) + static_cast<double>(durationOf(last)) / GST_SECOND;
+  if (seconds > end)
+    throw Failure(option + " is past the end of the input, which is " +
+                  gst::takeString(g_strdup_printf("%.2f", end)) + " seconds long");
+}
+
 long Source::numberOf(long index) const {
   if (numbers_.empty()) return index;
   const long last = std::min(index, std::ssize(numbers_) - 1);
@@ -80,6 +110,13 @@ void Source::seek(long number) {
   first();
   if (video_) video_->seek(std::max(number, 1L));
   position_ = std::min(number, video_ ? video_->position() : std::ssize(files_));
+}
+
+void Source::seekNear(double seconds) {
+  first();
+  if (video_) video_->seekNear(std::llround(seconds * kSecond));
+  seek(video_ ? video_->position()
+              : std::clamp(static_cast<long>(seconds * rate()), 0L, std::ssize(files_) - 1));
 }
 
 void Source::warnOfDamage() const {

@@ -14,10 +14,15 @@ class Source {
   explicit Source(const std::string& name, std::optional<double> rate = {},
                   AVMediaType keep = AVMEDIA_TYPE_UNKNOWN);
 
+  /// Another reader of the same frames, from the first. There is none for standard input.
+  [[nodiscard]] std::optional<Source> reopened() const;
+
   /// Null at the end. Throws CutShort if a file ends before it should.
   Sample next();
   /// Makes this frame the next, counting from 0, or goes to the end if there are fewer.
   void seek(long number);
+  /// Goes quickly to a frame no later than this moment. See VideoReader::seekNear().
+  void seekNear(double seconds);
   /// The number of the next frame.
   [[nodiscard]] long position() const { return position_; }
   /// Frame 0 in its own colours, wherever the source has got to.
@@ -29,6 +34,14 @@ class Source {
   void warnOfDamage() const;
   /// How much has been read, from 0 to 1, if that is known.
   [[nodiscard]] std::optional<double> progress() const;
+  /// Frames a second, as a mean if they vary.
+  [[nodiscard]] double rate() const { return av_q2d(video_ ? video_->meanRate() : rate_); }
+  /// How many frames there are. A video's is only reckoned from its duration, if it states one.
+  [[nodiscard]] std::optional<long> length() const;
+  /// How long after frame 0 one of its frames starts.
+  double secondsOf(const Sample& frame);
+  /// Throws if the moment that an option names is after the `last` frame.
+  void checkNotPastEnd(const std::string& option, double seconds, const Sample& last);
   /// Null for pictures.
   [[nodiscard]] VideoReader* video() const { return video_.get(); }
   [[nodiscard]] const std::vector<fs::path>& files() const { return files_; }
@@ -37,11 +50,12 @@ class Source {
   [[nodiscard]] long numberOf(long index) const;
 
  private:
+  Source() = default;
   Still read(long number);
 
   std::vector<fs::path> files_;
   std::vector<long> numbers_;  // These are in the names of a sequence or a folder, if all have one.
-  AVRational rate_;
+  AVRational rate_{};
   std::unique_ptr<VideoReader> video_;
   Still first_;
   std::optional<Colours> wanted_;

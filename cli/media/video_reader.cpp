@@ -118,7 +118,10 @@ void VideoReader::open() {
   // The JPEG decoder would fill in a missing end.
   if (options_.picture && decoder_->codec_id == AV_CODEC_ID_MJPEG)
     decoder_->err_recognition |= AV_EF_EXPLODE;
-  openCodec(*decoder_, options_.picture ? "threads=1" : "threads=auto", activity);
+  // A thread has a frame of up to 16 bits, and side data of about that size.
+  if (!options_.picture)
+    limitThreads(*decoder_, framesAtOnce(std::size_t{6} * decoder_->width * decoder_->height));
+  openCodec(*decoder_, "", activity);
   decoded_ = 0;
   pending_ = decode();
   if (pending_ && !(exr && hasMarkedRows(*pending_))) return;
@@ -216,6 +219,13 @@ Sample VideoReader::next() {
   return nullptr;
 }
 
+bool VideoReader::jumpTo(std::int64_t keyframe) {
+  avcodec_flush_buffers(decoder_.get());
+  kept_.clear();
+  time_ = -1;
+  return demuxer_->seek(*stream_, keyframe);
+}
+
 void VideoReader::seek(long number) {
   if (number < position()) open();
   if (number == position()) return;
@@ -226,10 +236,7 @@ void VideoReader::seek(long number) {
   const bool far = number - decoded_ > kShortestSeek && statesRate_ && name_ != kStandardStream;
   if (const auto point =
           far ? findFrame(name_, stream_->index, firstTime_, number - 1) : std::nullopt) {
-    const bool sought = demuxer_->seek(*stream_, point->keyframe);
-    avcodec_flush_buffers(decoder_.get());
-    kept_.clear();
-    time_ = -1;
+    const bool sought = jumpTo(point->keyframe);
     while (sought && time_ < point->time + shift_ && skip()) continue;
     decoded_ = point->number + 1;
     // If the frame has not come up, only decoding from the start is sure to count right.
@@ -238,6 +245,27 @@ void VideoReader::seek(long number) {
   pending_.reset();
   while (decoded_ < number && skip()) continue;
   refused_ = skipped_ = concealed_ = 0;
+}
+
+void VideoReader::seekNear(std::int64_t elapsed) {
+  // Without an index, the first frame that can be decoded may lie after the time that was sought.
+  for (std::int64_t lead = 0; statesRate_ && lead < elapsed; lead = 3 * lead + 2 * kSecond) {
+    if (!jumpTo(firstTime_ + elapsed - lead)) break;
+    pending_ = decode();
+    if (pending_ && pending_->best_effort_timestamp == AV_NOPTS_VALUE) break;
+    const std::int64_t reached = time_ - shift_ - firstTime_;
+    if (!pending_ || reached > elapsed) continue;
+    if (reached <= 0) break;
+    decoded_ = av_rescale_q(reached, kNanoseconds, av_inv_q(meanRate())) + 1;
+    refused_ = skipped_ = concealed_ = 0;
+    return;
+  }
+  open();
+}
+
+AVRational VideoReader::meanRate() const {
+  const AVRational mean = stream_->avg_frame_rate;
+  return statesRate_ && mean.num > 0 && mean.den > 0 ? mean : rate_;
 }
 
 std::deque<Av<AVPacket>> VideoReader::takePackets() {

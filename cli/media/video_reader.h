@@ -25,6 +25,9 @@ class VideoReader {
   Sample next();
   /// Makes this frame the next, counting from 0, or goes to the end if there are fewer.
   void seek(long number);
+  /// Goes to a keyframe no later than this long after frame 0. It counts nothing, so it is quick in
+  /// any container, but from then on position() is reckoned from the rate.
+  void seekNear(std::int64_t elapsed);
   /// The number of the next frame.
   [[nodiscard]] long position() const { return decoded_ - (pending_ ? 1 : 0); }
   /// The packets that have been read since the last call, timed like the frames.
@@ -33,6 +36,8 @@ class VideoReader {
   [[nodiscard]] const AVFormatContext& format() const { return demuxer_->format(); }
   [[nodiscard]] const AVStream& stream() const { return *stream_; }
   [[nodiscard]] const Colours& colours() const { return colours_; }
+  /// Frames a second, as a mean if they vary.
+  [[nodiscard]] AVRational meanRate() const;
   [[nodiscard]] bool statesRate() const { return statesRate_; }
   [[nodiscard]] bool isTurned() const { return turned_; }
   /// How much has been read, from 0 to 1, if that is known.
@@ -45,6 +50,7 @@ class VideoReader {
   void describe(AVFrame& first);
   Av<AVFrame> decode();
   void stamp(AVFrame& frame);
+  bool jumpTo(std::int64_t keyframe);
 
   std::string name_;
   Options options_;
