@@ -1,6 +1,7 @@
 #include <CLI/CLI.hpp>
 #include <iomanip>
 #include <iostream>
+#include <opencv2/core/utility.hpp>
 #include <span>
 
 #include "common/element.h"
@@ -8,6 +9,7 @@
 #include "cut/cut.h"
 #include "eval/eval.h"
 #include "plate/plate.h"
+#include "preview/preview.h"
 #include "watch/address.h"
 #include "watch/watch.h"
 
@@ -51,20 +53,15 @@ std::pair<CLI::App*, Arguments*> addCommand(CLI::App& app, const char* name,
   CLI::App* command = app.add_subcommand(name, description)->callback([arguments, run] {
     startGstreamer();
     catchStopSignals();
+    // OpenCV's own threads would compete with the element's, and cannot report that none can start.
+    cv::setNumThreads(0);
     run(*arguments);
   });
   return {command, arguments.get()};
 }
 
-void addCut(CLI::App& app) {
-  const auto [command, arguments] =
-      addCommand(app, "cut", "Turn a video into a video with alpha", runCut);
-  command->add_option("INPUT", arguments->input, kInputHelp)->required()->type_name("");
-  command
-      ->add_option("OUTPUT", arguments->output,
-                   ".mov, .mkv, .webm, .png, .tiff, .exr or -; .mp4 with --over or --matte")
-      ->required()
-      ->type_name("");
+/// `preview` takes them all, so that one command can be turned into the other.
+void addCutOptions(CLI::App* command, CutArguments* arguments) {
   auto* plate =
       command
           ->add_option(
@@ -80,14 +77,24 @@ void addCut(CLI::App& app) {
       ->type_name("NAME");
   command
       ->add_option("--set", arguments->settings,
-                   "Set a property of the element, such as sensitivity=0.6")
+                   "Set a property of the element, such as sensitivity=0.6, fill-holes=0.001 or "
+                   "despeckle=0.001")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
+  command
+      ->add_option("--core", arguments->core,
+                   "A picture, sequence or video that is white on what is always subject")
+      ->type_name("FILE");
+  command->add_option("--garbage", arguments->garbage, "The same, for what is never subject")
+      ->type_name("FILE");
+  command->add_option("--hint", arguments->hint, "The same, for a rough matte from another tool")
+      ->type_name("FILE");
   auto* matte = command->add_flag("--matte", arguments->matte, "Write the alpha as a grey picture");
   command
       ->add_option("--over", arguments->over,
-                   "Put the subject on a colour ('#20c060', white), a picture or a video")
-      ->type_name("COLOUR|FILE")
+                   "Put the subject on a colour ('#20c060', white), a picture, a video, or its own "
+                   "backdrop blurred")
+      ->type_name("COLOUR|FILE|blur")
       ->excludes(matte);
   command
       ->add_option(
@@ -104,18 +111,52 @@ void addCut(CLI::App& app) {
       ->type_name("FPS")
       ->transform(divided)
       ->check(numberWithin(0.001, 1000));
+  auto* report =
+      command->add_option("--report", arguments->report, "Write each frame's figures and warnings")
+          ->type_name("FILE.json");
   command
       ->add_flag("--each", arguments->each,
                  "Cut each picture of a folder by itself, into the folder OUTPUT")
-      ->excludes(frames);
+      ->excludes(frames, report);
   command->add_flag("--overwrite", arguments->overwrite, "Replace the output if it exists");
   command->add_flag("--quiet", arguments->quiet, "Print nothing but errors and warnings");
+}
+
+void addCut(CLI::App& app) {
+  const auto [command, arguments] =
+      addCommand(app, "cut", "Turn a video into a video with alpha", runCut);
+  command->add_option("INPUT", arguments->input, kInputHelp)->required()->type_name("");
+  command
+      ->add_option("OUTPUT", arguments->output,
+                   ".mov, .mkv, .webm, .png, .tiff, .exr or -; .mp4 with --over or --matte")
+      ->required()
+      ->type_name("");
+  addCutOptions(command, arguments);
   command->footer(
       "Examples:\n"
       "  platematte cut take.mp4 take.mov --plate empty.jpg\n"
       "  platematte cut take.mp4 take.webm --plate-at 0.5 --preset best\n"
       "  platematte cut take.mp4 beach.mp4 --over beach.jpg --set shadows=keep\n"
+      "  platematte cut take.mp4 take.mov --hint rough.mp4 --garbage lamp.png\n"
       "  platematte cut take.mp4 frames/%04d.png --frames 10:20");
+}
+
+void addPreview(CLI::App& app) {
+  const auto [command, arguments] = addCommand(
+      app, "preview", "Draw what cut would make of a few frames, step by step", runPreview);
+  command->add_option("INPUT", arguments->input, "As for cut, but not -")
+      ->required()
+      ->type_name("");
+  command->add_option("SHEET", arguments->output, ".png or .tiff")->required()->type_name("");
+  command
+      ->add_option("--at", arguments->moments,
+                   "Show this moment; may be repeated. Otherwise three are spread over the input")
+      ->type_name("SECONDS")
+      ->check(numberWithin(0, 1e9))
+      ->allow_extra_args(false);
+  addCutOptions(command, arguments);
+  command->footer(
+      "Example:\n  platematte preview take.mp4 sheet.png --at 1.5 --at 62 --plate empty.jpg");
 }
 
 void addPlate(CLI::App& app) {
@@ -199,6 +240,7 @@ int run(int count, char** words) {
   app.set_version_flag("--version", "platematte " PLATEMATTE_VERSION);
   app.require_subcommand(0, 1);
   addCut(app);
+  addPreview(app);
   addPlate(app);
   addWatch(app);
   addEval(app);
@@ -213,7 +255,8 @@ int run(int count, char** words) {
     // CLI11 would list them all, and backwards.
     const std::string word = app.remaining(true).at(0);
     if (app.get_subcommands().empty() && !word.starts_with('-'))
-      return complain(inQuotes(word) + " is none of the commands cut, plate, watch and eval", 2);
+      return complain(
+          inQuotes(word) + " is none of the commands cut, preview, plate, watch and eval", 2);
     return complain(inQuotes(word) + " was not expected; see --help", 2);
   } catch (const CLI::ParseError& error) {
     return complain(error.what() + std::string("; see --help"), 2);

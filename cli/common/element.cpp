@@ -97,6 +97,14 @@ std::vector<Setting> parseSettings(const std::vector<std::string>& texts) {
   return settings;
 }
 
+std::string valueOf(const std::vector<Setting>& settings, const std::string& name) {
+  std::string value;
+  for (const Setting& setting : settings) {
+    if (setting.first == name) value = setting.second;
+  }
+  return value;
+}
+
 void applySetting(GstElement* element, const Setting& setting) {
   const auto& [name, text] = setting;
   GObjectClass* elementClass = G_OBJECT_GET_CLASS(element);

@@ -20,6 +20,9 @@ using Setting = std::pair<std::string, std::string>;
 /// Splits each NAME=VALUE of --set.
 std::vector<Setting> parseSettings(const std::vector<std::string>& texts);
 
+/// The value that a property is given last, or an empty one.
+std::string valueOf(const std::vector<Setting>& settings, const std::string& name);
+
 /// Throws a UsageError that lists the valid names or values.
 void applySetting(GstElement* element, const Setting& setting);
 

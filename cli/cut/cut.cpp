@@ -2,52 +2,24 @@
 
 #include <cstdio>
 #include <map>
-#include <regex>
 
 #include "cut/plate_file.h"
 #include "cut/render.h"
+#include "cut/report.h"
+#include "cut/take.h"
+#include "plate/estimate.h"
 
 namespace platematte::cli {
 namespace {
 
-FrameRange parseRange(const std::optional<std::string>& text) {
-  FrameRange range;
-  if (!text) return range;
-  std::smatch match;
-  if (!std::regex_match(*text, match, std::regex("([0-9]{0,15}):([0-9]{0,15})"))) {
-    throw UsageError("--frames takes A:B, counting from 0 and leaving out B, not " +
-                     inQuotes(*text));
-  }
-  if (match.length(1) > 0) range.first = std::stol(match[1]);
-  if (match.length(2) > 0) range.end = std::stol(match[2]);
-  if (range.end <= range.first) throw UsageError("--frames " + *text + " holds no frame");
-  return range;
-}
-
-std::vector<Setting> settingsOf(const CutArguments& arguments) {
-  std::vector<Setting> settings = parseSettings(arguments.settings);
-  if (arguments.preset) settings.emplace_back("preset", *arguments.preset);
-  if (arguments.matte) settings.emplace_back("view", "matte");
-  checkSettings(settings);
-  return settings;
-}
-
 Content contentOf(const CutArguments& arguments) {
   if (arguments.matte) return Content::matte;
-  std::string view = "cutout";
-  for (const auto& [name, value] : parseSettings(arguments.settings)) {
-    if (name == "view") view = value;
-  }
+  const std::vector<Setting> settings = parseSettings(arguments.settings);
+  const std::string view = valueOf(settings, "view");
   if (view == "matte") return Content::matteView;
-  const bool opaque = view == "overlay" || view == "plate";
-  return opaque || arguments.over ? Content::composite : Content::cutout;
-}
-
-void checkStandardInput(const CutArguments& arguments) {
-  if (arguments.plate == kStandardStream || arguments.over == kStandardStream)
-    throw UsageError("only INPUT can be standard input; a file named - is ./-");
-  if (arguments.input == kStandardStream && !arguments.plate)
-    throw UsageError("standard input can be read only once, so it needs --plate");
+  const bool opaque = view == "overlay" || view == "plate" || view == "agents";
+  return opaque || arguments.over || !valueOf(settings, "over").empty() ? Content::composite
+                                                                        : Content::cutout;
 }
 
 /// One run of the command: what all of its outputs share.
@@ -56,120 +28,124 @@ class Cut {
   Cut(const CutArguments& arguments, const std::string& outputKind)
       : arguments_(arguments),
         target_(outputKind, arguments.codec, contentOf(arguments)),
-        range_(parseRange(arguments.frames)),
-        settings_(settingsOf(arguments)) {
-    if (arguments.over) background_.emplace(*arguments.over);
-    source_.emplace(arguments.input, arguments.rate,
-                    target_.codec != Codec::stills ? AVMEDIA_TYPE_AUDIO : AVMEDIA_TYPE_UNKNOWN);
-    if (arguments.rate && !source_->isPictures() && source_->video()->statesRate()) {
-      throw UsageError(
-          "--rate is for pictures, and for a stream that states none; this video's frames keep "
-          "their times");
-    }
-    inputs_ = source_->files();
-    if (arguments.plate) inputs_.emplace_back(*arguments.plate);
-    for (const fs::path& file : background_ ? background_->files() : std::vector<fs::path>())
-      inputs_.push_back(file);
-    for (const auto& [name, value] : settings_) {
-      if (name == "ignore-mask") inputs_.emplace_back(value);
-    }
-  }
+        take_(arguments,
+              target_.codec != Codec::stills ? AVMEDIA_TYPE_AUDIO : AVMEDIA_TYPE_UNKNOWN) {}
 
   /// The whole input becomes the output.
   void asOneTake() {
     const bool stills = target_.codec == Codec::stills;
-    render(*source_, arguments_.output, stills ? NamePattern::in(arguments_.output) : std::nullopt);
+    render(take_.source, 0, arguments_.output,
+           stills ? NamePattern::in(arguments_.output) : std::nullopt);
   }
 
   /// Each picture becomes one of its own name. One that fails does not stop the others.
   void asPhotographs(const std::string& extension) {
-    if (!source_->isPictures()) throw UsageError("--each is for a folder of pictures");
+    if (!take_.source.isPictures()) throw UsageError("--each is for a folder of pictures");
+    const std::vector<fs::path>& files = take_.source.files();
     const auto outputOf = [&](const fs::path& file) {
       return fs::path(arguments_.output) / (file.stem().string() + extension);
     };
     std::map<fs::path, fs::path> taken;
-    for (const fs::path& file : source_->files()) {
+    for (const fs::path& file : files) {
       if (const auto [other, added] = taken.emplace(outputOf(file), file); !added)
         throw Failure(inQuotes(other->second) + " and " + inQuotes(file) + " would both become " +
                       inQuotes(other->first));
     }
-    plate_.emplace(arguments_);
+    plate_.emplace(arguments_, take_.guide);
+    if (plate_->occupied()) warn(kOccupiedPlate);
     std::error_code error;
     fs::create_directories(arguments_.output, error);
     if (error)
       throw Failure("cannot write " + inQuotes(arguments_.output) + ": " + error.message());
     std::size_t failed = 0;
-    for (const fs::path& file : source_->files()) {
+    for (const fs::path& file : files) {
       try {
         Source photograph(file);
-        render(photograph, outputOf(file), std::nullopt);
+        render(photograph, &file - files.data(), outputOf(file), std::nullopt);
       } catch (const std::runtime_error& failure) {
         throwIfStopped();
         warn(inQuotes(file) + " is left out: " + failure.what());
         ++failed;
       }
     }
+    take_.guide.warnOfLength({0, std::ssize(files)}, true);
     if (failed > 0)
       throw Failure(std::to_string(failed) + " of " + std::to_string(taken.size()) +
                     " pictures could not be cut");
   }
 
  private:
-  void render(Source& source, const std::string& output,
+  /// With --each, the source is the picture at `index` in the input.
+  void render(Source& source, long index, const std::string& output,
               const std::optional<NamePattern>& pattern) {
     const Progress clock("", true);
+    const FrameRange& range = take_.range;
     std::optional<Destination> destination;
     if (!target_.piped) {
       destination.emplace(output, pattern,
-                          std::pair(source.numberOf(range_.first), source.numberOf(range_.end)),
-                          inputs_, arguments_.overwrite);
+                          std::pair(source.numberOf(range.first), source.numberOf(range.end)),
+                          take_.inputs, arguments_.overwrite);
     }
-    if (!plate_) plate_.emplace(arguments_);
+    if (!plate_) plate_.emplace(arguments_, take_.guide);
     const Colours colours = source.first().colours.working(target_.keepsProfile());
-    std::vector<Setting> settings = settings_;
+    std::vector<Setting> settings = take_.settings;
     settings.emplace_back("plate", plate_->pathFor(source.first(), colours));
     // The pixels are needed no longer, and a photograph's are many.
     if (!arguments_.each) plate_->releasePixels();
 
     std::optional<Render> render;
-    render.emplace(source,
-                   Render::Plan{target_, destination ? &*destination : nullptr, settings, colours,
-                                range_, background_ ? &*background_ : nullptr,
-                                arguments_.plate ? "the plate " + inQuotes(*arguments_.plate) : "",
-                                arguments_.quiet});
+    render.emplace(
+        source,
+        Render::Plan{target_, destination ? &*destination : nullptr, settings, colours, range,
+                     take_.guide, index, take_.background ? &*take_.background : nullptr,
+                     arguments_.plate ? "the plate " + inQuotes(*arguments_.plate) : "",
+                     arguments_.quiet});
     try {
       render->run();
     } catch (const CutShort& reason) {
-      if (render->frames() == 0) throw;
-      throw Failure(reason.what() + ("; the first " + std::to_string(render->frames())) +
-                    (destination ? " frames are in " + inQuotes(destination->keep())
-                                 : " frames were written"));
+      if (render->frames().empty()) throw;
+      const std::string kept =
+          destination ? " frames are in " + inQuotes(destination->keep()) : " frames were written";
+      review(source, render->frames(), false);
+      throw Failure(reason.what() + ("; the first " + std::to_string(render->frames().size())) +
+                    kept);
     }
-    const long frames = render->frames();
-    const double fit = render->meanFit();
+    const std::vector<FrameRecord> frames = render->frames();
+    const bool ends = render->reachedEnd();
     render.reset();
     const std::string size =
         destination ? gst::takeString(g_format_size(destination->publish())) + ", " : "";
+    review(source, frames, ends);
     if (arguments_.quiet) return;
-    std::fprintf(destination ? stdout : stderr, "%s: %ld frame%s in %.1f s, %splate fit %.0f%%\n",
-                 output.c_str(), frames, frames == 1 ? "" : "s", clock.seconds(), size.c_str(),
-                 100 * fit);
+    std::fprintf(destination ? stdout : stderr,
+                 "%s: %zu frame%s in %.1f s, %splate fit %.0f%%, subject %.1f%% of the picture\n",
+                 output.c_str(), frames.size(), frames.size() == 1 ? "" : "s", clock.seconds(),
+                 size.c_str(), 100 * meanOf(frames, &FrameStats::fit),
+                 100 * meanOf(frames, &FrameStats::cover));
+  }
+
+  /// Says what went wrong in these frames. With `ends`, the input has none after them.
+  void review(const Source& source, const std::vector<FrameRecord>& frames, bool ends) {
+    const std::vector<Finding> findings =
+        diagnose(frames, {.rate = source.rate(),
+                          .whole = ends && take_.range.first == 0,
+                          .occupiedPlate = plate_->occupied() && !arguments_.each});
+    for (const Finding& finding : findings)
+      warn((arguments_.each ? inQuotes(source.files().front()) + ": " : "") + finding.text);
+    if (!arguments_.each)
+      take_.guide.warnOfLength({frames.front().number, frames.back().number + 1}, ends);
+    if (take_.report) writeReport(*take_.report, frames, findings);
   }
 
   const CutArguments& arguments_;
   Target target_;
-  FrameRange range_;
-  std::vector<Setting> settings_;
-  std::optional<Background> background_;
-  std::optional<Source> source_;
-  std::vector<fs::path> inputs_;  // These are never replaced.
+  Take take_;
   std::optional<PlateFile> plate_;
 };
 
 }  // namespace
 
 void runCut(const CutArguments& arguments) {
-  checkStandardInput(arguments);
   if (!arguments.each) {
     Cut(arguments, arguments.output).asOneTake();
     return;

@@ -15,6 +15,10 @@ struct CutArguments {
   std::vector<std::string> settings;
   bool matte = false;
   std::optional<std::string> over;
+  std::optional<std::string> core;
+  std::optional<std::string> garbage;
+  std::optional<std::string> hint;
+  std::optional<std::string> report;
   std::string codec;
   std::optional<std::string> frames;
   std::optional<double> rate;

@@ -23,17 +23,6 @@ Still readGiven(const std::string& name) try {
                 "have it built");
 }
 
-Still takeFromInput(const CutArguments& arguments) {
-  Source source(arguments.input, arguments.rate);
-  const Colours colours = source.first().colours.working(true);
-  source.convertTo(colours);
-  // A truncated input is reported by the pass that cuts it, once that has saved what it can.
-  return {toSample(arguments.plateAt ? frameAt(source, *arguments.plateAt)
-                                     : buildPlate(source, arguments.quiet, IfCutShort::goOn),
-                   infoOf(source.first().frame), 0, 0),
-          colours};
-}
-
 /// The median difference between two rgba64 pictures, which a subject in one hardly changes.
 int medianDifference(const Picture& first, const Picture& second) {
   const Image image = first.image();
@@ -51,9 +40,25 @@ int medianDifference(const Picture& first, const Picture& second) {
 
 }  // namespace
 
-PlateFile::PlateFile(const CutArguments& arguments)
-    : plate_(arguments.plate ? readGiven(*arguments.plate) : takeFromInput(arguments)),
+PlateFile::PlateFile(const CutArguments& arguments, Guide& guide, bool skim)
+    : plate_(arguments.plate ? readGiven(*arguments.plate) : takeFromInput(arguments, guide, skim)),
       given_(arguments.plate) {}
+
+Still PlateFile::takeFromInput(const CutArguments& arguments, Guide& guide, bool skim) {
+  Source source(arguments.input, arguments.rate);
+  const Colours colours = source.first().colours.working(true);
+  const GstVideoInfo info = infoOf(source.first().frame);
+  source.convertTo(colours);
+  if (arguments.plateAt) {
+    if (skim) source.seekNear(*arguments.plateAt);
+    return {toSample(frameAt(source, *arguments.plateAt), info, 0, 0), colours};
+  }
+  // A truncated input is reported by the pass that cuts it, once that has saved what it can.
+  BuiltPlate built = buildPlate(std::move(source), guide,
+                                {.quiet = arguments.quiet, .mayBeCutShort = true, .skim = skim});
+  occupied_ = built.occupied;
+  return {toSample(std::move(built.picture), info, 0, 0), colours};
+}
 
 Colours PlateFile::coloursBeside(const Still& first) const {
   const Colours& own = plate_.colours;

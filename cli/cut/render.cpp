@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <span>
 
+#include "common/memory.h"
+#include "cut/lead_in.h"
 #include "platematte/options.h"
 
 namespace platematte::cli {
@@ -24,12 +26,29 @@ void Render::stopFeeding(std::exception_ptr reason) {
   feeding_ = false;
 }
 
+void Render::startKeyer(const Sample& guided, long number) {
+  const auto start = [&] {
+    keyer_.emplace(plan_.settings, infoOf(guided), plan_.target.keyedCaps(input_).get());
+  };
+  start();
+  keyed_ = number;
+  keyingStart_ = timeOf(guided);
+  if (number > 0 || !keyer_->gainsByLeadIn()) return;
+  std::vector<Sample> leadIn = readLeadIn(source_, plan_.guide);
+  releaseFreedMemory();
+  keyer_->keyAll(std::move(leadIn));
+  // What it has learned of another scene would only harm the first frames.
+  if (keyer_->plateHasFailed()) start();
+}
+
 void Render::feed() {
   const FrameRange& range = plan_.range;
   const long number = source_.position();
   Sample frame;
   try {
-    if (number < range.end + kRunOut) frame = source_.next();
+    const Sample read = number < range.end + kRunOut ? source_.next() : nullptr;
+    if (read && !keyer_) input_ = infoOf(read);
+    if (read) frame = plan_.guide.attachedTo(read, plan_.guideStart + number);
   } catch (const CutShort&) {
     if (number < range.end) stopFeeding(std::current_exception());
   }
@@ -38,12 +57,7 @@ void Render::feed() {
     return;
   }
   readTime_ = timeOf(frame);
-  if (!keyer_) {
-    input_ = infoOf(frame);
-    keyer_.emplace(plan_.settings, input_, plan_.target.keyedCaps(input_).get());
-    keyed_ = number;
-    keyingStart_ = readTime_;
-  }
+  if (!keyer_) startKeyer(frame, number);
   if (number == range.end) rangeEnd_ = readTime_;
   keyer_->push(frame);
 }
@@ -76,7 +90,8 @@ void Render::openWriter(GstClockTime time) {
                              first > 0 ? static_cast<std::int64_t>(time) : 0});
 }
 
-void Render::write(Sample frame) {
+void Render::write(Keyed keyed) {
+  Sample frame = std::move(keyed.frame);
   const long number = keyed_++;
   const GstClockTime time = timeOf(frame);
   checkPlate(time - keyingStart_);
@@ -86,11 +101,12 @@ void Render::write(Sample frame) {
   if (plan_.background != nullptr)
     frame = plan_.background->under(frame, plan_.colours, time - timeOf(source_.first().frame));
   writtenEnd_ = time + durationOf(frame);
+  const FrameRecord record{number, source_.secondsOf(frame), keyed.stats};
   writer_->write(std::move(frame), takeSound());
-  ++written_;
+  written_.push_back(record);
   progress_.advance(range.end == FrameRange::kEndless
                         ? source_.progress()
-                        : static_cast<double>(written_) /
+                        : static_cast<double>(written_.size()) /
                               static_cast<double>(range.end - range.first));
 }
 
@@ -110,16 +126,18 @@ void Render::run() {
   source_.convertTo(plan_.colours);
   source_.seek(std::max(plan_.range.first - kRunUp, 0L));
   while (feeding_ || (keyer_ && !keyer_->ended())) {
+    // The frames after the range have done their work.
+    if (rangeEnd_ && keyed_ >= plan_.range.end && keyer_->plateHasFitted()) break;
     const bool hungry = feeding_ && (!keyer_ || keyer_->hasRoom());
     if (hungry) feed();
     try {
-      if (Sample frame = keyer_ ? keyer_->pull(hungry ? 0 : 2 * GST_MSECOND) : nullptr)
-        write(std::move(frame));
+      Keyed keyed = keyer_ ? keyer_->pull(hungry ? 0 : 2 * GST_MSECOND) : Keyed{};
+      if (keyed.frame) write(std::move(keyed));
     } catch (const CutShort&) {
       stopFeeding(std::current_exception());
     }
   }
-  if (written_ == 0) {
+  if (written_.empty()) {
     if (cutShort_) std::rethrow_exception(cutShort_);
     throw Failure("--frames starts past the end of the input, which has " +
                   std::to_string(source_.position()) + " frames");

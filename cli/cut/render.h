@@ -1,21 +1,12 @@
 #pragma once
 
-#include <limits>
-
 #include "common/progress.h"
 #include "cut/background.h"
-#include "cut/keyer.h"
+#include "cut/diagnosis.h"
 #include "cut/writer.h"
+#include "guide/guide.h"
 
 namespace platematte::cli {
-
-/// Counted from 0, without `end`.
-struct FrameRange {
-  static constexpr long kEndless = std::numeric_limits<long>::max() / 2;
-
-  long first = 0;
-  long end = kEndless;
-};
 
 /// Runs a take through the element and into a writer.
 class Render {
@@ -26,6 +17,8 @@ class Render {
     std::vector<Setting> settings;
     Colours colours;  ///< What the source's frames are converted to.
     FrameRange range;
+    Guide& guide;
+    long guideStart = 0;  ///< The guide's frame that goes with the source's first.
     Background* background = nullptr;
     std::string givenPlate;  ///< How to name the plate if it does not fit. Empty: it need not.
     bool quiet = false;
@@ -37,12 +30,15 @@ class Render {
   /// After a CutShort, the frames so far are in a playable file.
   void run();
 
-  [[nodiscard]] long frames() const { return written_; }
-  [[nodiscard]] double meanFit() const { return keyer_ ? keyer_->meanFit() : 0; }
+  /// Those that have been written.
+  [[nodiscard]] const std::vector<FrameRecord>& frames() const { return written_; }
+  /// Whether the input has no frame after them.
+  [[nodiscard]] bool reachedEnd() const { return !cutShort_ && !rangeEnd_; }
 
  private:
   void feed();
-  void write(Sample frame);
+  void startKeyer(const Sample& guided, long number);
+  void write(Keyed keyed);
   void openWriter(GstClockTime time);
   void readRestOfSound();
   Packets takeSound();
@@ -57,7 +53,7 @@ class Render {
   GstVideoInfo input_{};
 
   long keyed_ = 0;  // This is the number of the next frame that the keyer will give.
-  long written_ = 0;
+  std::vector<FrameRecord> written_;
   bool feeding_ = true;
   std::exception_ptr cutShort_;
   GstClockTime keyingStart_ = 0;

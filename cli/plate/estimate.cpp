@@ -2,14 +2,33 @@
 
 #include <algorithm>
 #include <cmath>
+#include <opencv2/imgproc.hpp>
 
 #include "common/errors.h"
+#include "common/mat.h"
+#include "common/memory.h"
 #include "common/progress.h"
-#include "media/pixels.h"
+#include "plate/median.h"
+#include "plate/plate_motion.h"
 #include "platematte/stream.h"
 
 namespace platematte::cli {
 namespace {
+
+/// A take of this many frames is soon read whole.
+constexpr long kShortTake = 400;
+constexpr std::size_t kSkimmed = 16;
+
+// Both are shares of the picture, above which someone is taken to be in the plate.
+constexpr double kMostMoving = 0.05;
+constexpr double kMostUnseen = 0.005;
+
+std::size_t mostSamples(const VideoFormat& format) {
+  constexpr std::size_t kMemory = std::size_t{512} << 20U;
+  constexpr int kHuge = 30'000'000;
+  const int pixels = format.width * format.height;
+  return 2 * std::clamp<std::size_t>(kMemory / 8 / pixels, pixels > kHuge ? 4 : 5, 20);
+}
 
 std::size_t bytesOf(const Picture& picture) {
   return picture.image().strides[0] * picture.image().format.height;
@@ -23,82 +42,84 @@ VideoFormat rgbaLike(const Sample& sample) {
           .pixelAspect = static_cast<double>(info.par_n) / info.par_d};
 }
 
-/// A frame of the take, and what is known of it so far.
-struct SampledFrame {
-  Picture picture;  // Its alpha marks the subject, once that is known.
-  PlateReport report{.state = PlateState::fits};
-};
-
 /// Frames from all through the take. Whenever there are too many, every other one goes.
-std::vector<SampledFrame> sampleEvenly(Source& source, bool quiet, IfCutShort ifCutShort) {
+std::vector<SampledFrame> sampleEvenly(Source& source, const BuildOptions& options) {
   const auto next = [&]() -> Sample {
     try {
       return source.next();
     } catch (const CutShort&) {
-      if (ifCutShort == IfCutShort::fail || stopRequested() || source.position() < 2) throw;
+      if (!options.mayBeCutShort || stopRequested() || source.position() < 2) throw;
       return nullptr;
     }
   };
-  Progress progress("Plate", quiet);
+  Progress progress("Plate", options.quiet);
   std::vector<SampledFrame> samples;
-  VideoFormat format;
-  std::size_t stride = 1;
-  for (std::size_t frame = 0; const Sample sample = next(); ++frame) {
+  const VideoFormat format = rgbaLike(source.first().frame);
+  const std::size_t most = mostSamples(format);
+  long stride = 1;
+  source.seek(0);
+  for (long frame = 0; const Sample sample = next(); ++frame) {
     progress.advance(source.progress());
-    if (frame == 0) format = rgbaLike(sample);
-    constexpr std::size_t kMemory = std::size_t{512} << 20U;
-    const std::size_t most =
-        2 * std::clamp<std::size_t>(kMemory / 8 / format.width / format.height, 5, 20);
     if (frame % stride != 0) continue;
     if (samples.size() == most) {
       for (std::size_t i = 1; i < most / 2; ++i) samples[i] = std::move(samples[2 * i]);
       samples.erase(samples.begin() + static_cast<std::ptrdiff_t>(most / 2), samples.end());
       stride *= 2;
     }
-    samples.push_back({toPicture(sample, format)});
+    samples.push_back({toPicture(sample, format), frame});
   }
   return samples;
 }
 
-/// Sets each pixel to its median over the samples that show the scene there, or leaves it if none
-/// does. With `marked`, alpha tells where they do not.
-void takeMedian(const std::vector<SampledFrame>& samples, bool marked, Picture& plate) {
-  const MutableImage to = plate.mutableImage();
-  struct Layer {
-    const std::uint8_t* pixels;
-    int right;
-    int down;
-    float gain;
-  };
-  std::vector<Layer> layers;
-  for (const auto& [picture, report] : samples) {
-    if (report.state != PlateState::fits) continue;
-    layers.push_back({picture.image().planes[0], static_cast<int>(std::lround(report.shiftX)),
-                      static_cast<int>(std::lround(report.shiftY)),
-                      static_cast<float>(report.gain)});
+/// Keyframes from all through a long take, or none if it is short or has too few.
+std::vector<SampledFrame> skim(Source& source) try {
+  const VideoFormat format = rgbaLike(source.first().frame);
+  const long length = source.length().value_or(0);
+  const auto wanted = static_cast<long>(std::min(mostSamples(format), kSkimmed));
+  std::vector<SampledFrame> samples;
+  for (long i = 0; i < wanted && length > (source.isPictures() ? wanted : kShortTake); ++i) {
+    source.seekNear((i + 0.5) / wanted * length / source.rate());
+    const long number = source.position();
+    if (!samples.empty() && number <= samples.back().number) continue;
+    if (const Sample sample = source.next()) samples.push_back({toPicture(sample, format), number});
   }
-  std::array<std::vector<float>, 3> values;
-  for (int y = 0; y < to.format.height; ++y) {
+  if (std::ssize(samples) <= wanted / 2) samples.clear();
+  return samples;
+} catch (const CutShort&) {
+  throwIfStopped();
+  return {};
+}
+
+/// A rough matte, grown by as much as it may miss the outline.
+cv::Mat1b withMargin(const cv::Mat1b& mask) {
+  const int side = std::max(mask.cols, mask.rows) / 64 * 2 + 1;
+  cv::Mat1b grown;
+  cv::dilate(mask, grown, cv::Mat::ones(side, side, CV_8U));
+  return grown;
+}
+
+void markGuided(std::vector<SampledFrame>& samples, Guide& guide, const GstVideoInfo& frame) {
+  for (SampledFrame& sample : samples) {
     throwIfStopped();
-    for (int x = 0; x < to.format.width; ++x) {
-      for (auto& channel : values) channel.clear();
-      for (const Layer& layer : layers) {
-        const std::ptrdiff_t column = std::clamp(x + layer.right, 0, to.format.width - 1);
-        const std::uint8_t* pixel =
-            layer.pixels + std::clamp(y + layer.down, 0, to.format.height - 1) * to.strides[0] +
-            4 * column;
-        for (int c = 0; c < 3 && (!marked || pixel[3] == 0); ++c)
-          values[c].push_back(static_cast<float>(pixel[c]) / layer.gain);
-      }
-      std::uint8_t* pixel = to.planes[0] + y * to.strides[0] + std::ptrdiff_t{4} * x;
-      for (int c = 0; c < 3 && !values[c].empty(); ++c) {
-        const auto middle = values[c].begin() + std::ssize(values[c]) / 2;
-        std::nth_element(values[c].begin(), middle, values[c].end());
-        pixel[c] = static_cast<std::uint8_t>(std::min(*middle + 0.5F, 255.0F));
-      }
-      pixel[3] = 255;
+    if (guide.isStill() && &sample != samples.data()) {
+      sample.guided = samples[0].guided;
+      continue;
     }
+    const cv::Mat1b subject(guide.levelsAt(sample.number, frame) > Guide::kNeutral);
+    sample.guided = (withMargin(subject) & SampledFrame::kBeside) | subject;
   }
+}
+
+/// Closes the source, whose decoder holds many frames.
+std::vector<SampledFrame> takeSamples(Source&& opened, Guide& guide, const BuildOptions& options) {
+  Source source = std::move(opened);
+  std::vector<SampledFrame> samples = options.skim ? skim(source) : std::vector<SampledFrame>();
+  if (samples.empty()) samples = sampleEvenly(source, options);
+  if (samples.size() < 2)
+    throw UsageError(
+        "a plate cannot be built from one picture; give one of the empty scene with --plate");
+  if (!guide.empty()) markGuided(samples, guide, infoOf(source.first().frame));
+  return samples;
 }
 
 /// Shows the library one sample at a time.
@@ -143,6 +164,42 @@ void compare(std::vector<SampledFrame>& samples, const Image& plate) {
   }
 }
 
+/// Whoever stood in one place for most of the take is in the median. Against any sample in which
+/// they are elsewhere that is a ghost, which the library heals once it has been still.
+/// The result is in rgba64.
+Picture healGhosts(const std::vector<SampledFrame>& samples, Picture plate) {
+  PlateMatcher healer(plate.image(), plate.image().format, true);
+  healer.show(Picture(std::move(plate)));
+  for (const SampledFrame& sample : samples) {
+    constexpr int kShowings = 7;
+    for (int i = 0; i < kShowings && sample.report.state == PlateState::fits; ++i)
+      healer.show(sample.picture);
+  }
+  return healer.plate();
+}
+
+Picture inEightBits(const Picture& deep, const VideoFormat& format) {
+  Picture plate(format);
+  const std::uint8_t* from = deep.image().planes[0];
+  std::uint8_t* to = plate.mutableImage().planes[0];
+  for (std::size_t i = 0, size = bytesOf(plate); i < size; ++i) to[i] = from[2 * i + 1];
+  return plate;
+}
+
+/// Whether a part of the plate itself keeps moving about.
+bool sways(std::vector<SampledFrame>& samples, Picture& plate) {
+  PlateMotion motion(matOf(plate));
+  std::size_t steps = 0;
+  // Every other sample is far enough from the last for a slow sway to show.
+  for (std::size_t start = 0; start < 2; ++start) {
+    for (std::size_t i = start; i < samples.size(); i += 2) {
+      steps += motion.measure(matOf(samples[i].picture)) > kMostMoving ? 1 : 0;
+    }
+  }
+  // A door or a chair that is moved once makes three steps, and is no fault of the plate.
+  return steps > std::max<std::size_t>(samples.size() / 5, 3);
+}
+
 }  // namespace
 
 Picture averageOf(Source& source) {
@@ -162,45 +219,32 @@ Picture averageOf(Source& source) {
 
 Picture frameAt(Source& source, double seconds) {
   Sample shown = source.next();
-  const auto after = [first = timeOf(shown)](GstClockTime time) {
-    return static_cast<double>(GST_CLOCK_DIFF(first, time)) / GST_SECOND;
-  };
   for (Sample sample; (sample = source.next()); shown = std::move(sample)) {
-    if (after(timeOf(sample)) > seconds + 1e-3) return toPicture(shown);
+    if (source.secondsOf(sample) > seconds + 1e-3) return toPicture(shown);
   }
-  const double length = after(timeOf(shown) + durationOf(shown));
-  if (seconds > length)
-    throw Failure("--plate-at is past the end of the input, which is " +
-                  gst::takeString(g_strdup_printf("%.2f", length)) + " seconds long");
+  source.checkNotPastEnd("--plate-at", seconds, shown);
   return toPicture(shown);
 }
 
-Picture buildPlate(Source& source, bool quiet, IfCutShort ifCutShort) {
-  std::vector<SampledFrame> samples = sampleEvenly(source, quiet, ifCutShort);
-  if (samples.size() < 2)
-    throw UsageError(
-        "a plate cannot be built from one picture; give one of the empty scene with --plate");
+BuiltPlate buildPlate(Source source, Guide& guide, const BuildOptions& options) {
+  std::vector<SampledFrame> samples = takeSamples(std::move(source), guide, options);
+  releaseFreedMemory();
   const VideoFormat format = samples[0].picture.image().format;
   Picture plate(format);
-  takeMedian(samples, false, plate);
-
-  // Whoever stood in one place for most of the take is in the median. Against any sample in
-  // which they are elsewhere that is a ghost, which the library heals once it has been still.
+  const cv::Mat1b hidden = takeMedian(samples, false, plate);
+  inpaint(matOf(plate), hidden);
   compare(samples, plate.image());
-  PlateMatcher healer(plate.image(), format, true);
-  healer.show(plate);
-  for (const SampledFrame& sample : samples) {
-    constexpr int kShowings = 7;
-    for (int i = 0; i < kShowings && sample.report.state == PlateState::fits; ++i)
-      healer.show(sample.picture);
-  }
-  const Picture healed = healer.plate();
-  for (std::size_t i = 0; i < bytesOf(plate); ++i)
-    plate.mutableImage().planes[0][i] = healed.image().planes[0][2 * i + 1];
-
+  plate = inEightBits(healGhosts(samples, std::move(plate)), format);
   compare(samples, plate.image());
-  takeMedian(samples, true, plate);
-  return plate;
+  const cv::Mat1b unseen = takeMedian(samples, true, plate);
+  inpaint(matOf(plate), hidden);
+
+  // Where every sample differs from the plate, that is a blend of someone's poses.
+  const bool judged = std::ranges::any_of(
+      samples, [](const SampledFrame& sample) { return sample.report.state == PlateState::fits; });
+  const int blended = judged ? cv::countNonZero(unseen & ~withMargin(hidden)) : 0;
+  const bool occupied = sways(samples, plate) || blended > kMostUnseen * unseen.rows * unseen.cols;
+  return {std::move(plate), occupied};
 }
 
 }  // namespace platematte::cli

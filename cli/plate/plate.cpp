@@ -17,9 +17,11 @@ void runPlate(const PlateArguments& arguments) {
   Destination destination(arguments.output, std::nullopt, {}, source.files(), arguments.overwrite);
   const Colours colours = source.first().colours.working(true);
   source.convertTo(colours);
-  writeStill(buildPlate(source, arguments.quiet).image(), {.colours = colours},
-             destination.partial());
+  Guide none;
+  const BuiltPlate plate = buildPlate(std::move(source), none, {.quiet = arguments.quiet});
+  writeStill(plate.picture.image(), {.colours = colours}, destination.partial());
   destination.publish();
+  if (plate.occupied) warn(kOccupiedPlate);
   if (!arguments.quiet) std::cout << "Wrote the plate to " << arguments.output << ".\n";
 }
 

@@ -1,4 +1,4 @@
-"""Small clips of blocks that walk over the drawn room, for the tests of `watch`."""
+"""Small clips of blocks that walk over the drawn room."""
 
 import cv2
 import numpy as np
@@ -18,6 +18,20 @@ def with_blocks(picture, *blocks):
     for colour, left, top in blocks:
         cv2.rectangle(picture, (left, top), (left + 23, top + 59), colour, -1)
     return picture
+
+
+def swaying(picture, count):
+    """The frames and the mattes of a figure in a patterned coat, which never leaves its place."""
+    pattern = np.random.default_rng(1).integers(0, 160, (16, 12, 3), np.uint8)
+    coat = cv2.resize(pattern, (110, 150), interpolation=cv2.INTER_CUBIC)
+    frames, mattes = [], []
+    for t in range(count):
+        left = 100 + round(8 * np.sin(0.6 * t))
+        place = slice(30, 180), slice(left, left + 110)
+        frames.append(picture.copy())
+        mattes.append(np.zeros((HEIGHT, WIDTH), np.uint8))
+        frames[-1][place], mattes[-1][place] = coat, 255
+    return frames, mattes
 
 
 def film(path, frames):

@@ -39,6 +39,7 @@ def assert_fails(done, status, *words):
         ("out.png", ["--each"], ["folder"]),
         ("out", ["--each"], ["pictures"]),
         ("out.mov", ["--over", "-"], ["only INPUT"]),
+        ("out.mov", ["--report", "out.txt"], [".json"]),
     ],
 )
 def test_wrong_usage(clip, tmp_path, output, options, words):
@@ -175,7 +176,7 @@ def test_it_finds_its_own_plugin_and_explains_itself(clip, tmp_path):
     assert done.stdout == b""
     assert run(PROGRAM, "--version").stdout.startswith(b"platematte 0.")
     manual = (SOURCE / "cli/platematte.1").read_text().replace("\\-", "-")
-    for command in ("cut", "plate", "watch"):
+    for command in ("cut", "preview", "plate", "watch"):
         text = run(PROGRAM, command, "--help").stdout.decode()
         assert "Example" in text
         flags = {word for word in text.split() if word.startswith("--")}

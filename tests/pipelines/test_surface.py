@@ -61,7 +61,7 @@ def messages(clip):
 
 
 def program(clip, video, folder):
-    for command in ("cut", "plate", "watch", "eval"):
+    for command in ("cut", "preview", "plate", "watch", "eval"):
         for flag in re.findall(r"^  (--[a-z-]+)", text(PROGRAM, command, "--help"), re.M):
             yield f"flag {command} {flag}"
     config = folder / "watch.toml"
@@ -74,7 +74,10 @@ def program(clip, video, folder):
     lost = watch(folder / "missing.mp4", check=False)
     for event in watch("--config", config).events + lost.events:
         yield from (f"event {event['event']} {key}" for key in event)
-    run(PROGRAM, "cut", clip.plate, folder / "a.png", "--plate", clip.plate)
+    path = folder / "a.json"
+    run(PROGRAM, "cut", clip.plate, folder / "a.png", "--plate", clip.plate, "--report", path)
+    for part, entries in json.loads(path.read_text()).items():
+        yield from (f"report {part} {key}" for key in entries[0])
     scores = json.loads(text(PROGRAM, "eval", "--json", "--per-frame", *[folder / "a.png"] * 2))
     yield from (f"score {key}" for key in scores)
 
