@@ -20,6 +20,7 @@ struct Specimen {
         std::make_shared<Still>(checkedRaster(video.imageOf(video.plate), "plate"), pool);
     stages.shrink(*job);
     stages.repair(*job, nullptr);
+    stages.compare(*job);
     for (std::size_t i = 0; i < stages.agents().size(); ++i) stages.propose(*job, i);
     stages.chooseTiles(*job);
     stages.followMotion(*job);

@@ -75,7 +75,8 @@ SerialRun::SerialRun(const Footage& footage, PlanePool& pool, unsigned seed)
     repaired = schedule.add(
         {shrunk, repaired, back >= 0 ? solved[back] : Schedule::kNone},
         [&, job, back] { stages.repair(*job, back >= 0 ? jobs[back].get() : nullptr); });
-    const int tiled = schedule.add(forEachAgent(repaired, &Stages::propose), [&, job, frame] {
+    const int compared = schedule.add({repaired}, [&, job] { stages.compare(*job); });
+    const int tiled = schedule.add(forEachAgent(compared, &Stages::propose), [&, job, frame] {
       stages.chooseTiles(*job);
       problems[frame] = job->problem;
     });

@@ -103,8 +103,8 @@ void updateDual(const AgentStep& step, Planes<3>& dual, const Plane& edgeWeight,
           Vec3{select(columns(x) < lastColumn, load(matte, at + 1) - here, 0.0F) * stepX,
                (load(matte, at + stride) - here) * (y < lastRow ? stepY : 0),
                (here - moved(before, at)) * load(step.motion.confidence, at) * stepT};
-      const Vec most = load(edgeWeight, at);
-      store(dual, at, next * (most / sqrt(max(squaredNorm(next), most * most))));
+      const Vec fit = load(edgeWeight, at) * roughInverseRoot(squaredNorm(next) + 1e-12F);
+      store(dual, at, next * min(fit, 1.0F));
     });
   };
   step.problem.active.forEach([&](const Rect& run) { step.motion.forEachBlock(run, update); });

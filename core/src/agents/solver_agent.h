@@ -24,6 +24,7 @@ struct Guide;
 struct AgentInput {
   const Observation& now;
   const Observation& previous;  ///< Empty if the frame follows on from none.
+  const Region& changed;        ///< The tiles in which the frame differs from the plate.
   const Plane& ignored;         ///< 1 where nothing may be subject, or absent.
   const Tuning& tuning;
   double sensitivity = 0.5;

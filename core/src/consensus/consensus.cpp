@@ -1,5 +1,7 @@
 #include "consensus/consensus.h"
 
+#include <utility>
+
 namespace platematte {
 
 Consensus::Consensus(std::vector<Participant> agents, int window)
@@ -18,13 +20,13 @@ std::shared_ptr<const FrameState> Consensus::push(std::shared_ptr<const Problem>
   if (!frame->problem->active.empty()) {
     for (std::size_t i = 0; i < agents_.size(); ++i)
       frame->agents.push_back({.weight = agents_[i].weight, .cache = std::move(caches[i])});
-    initialise(*frame, previous);
+    initialise(*frame, previous, std::exchange(spare_, {}));
     for (std::size_t i = 0; frame->startsFrom(previous) && i < agents_.size(); ++i) {
       if (const AgentCache* cache = previous->agents[i].cache.get())
         agents_[i].agent->warmStart(*cache, frame->stepOf(i));
     }
   }
-  if (boundary_) boundary_->agents.clear();
+  if (boundary_) retire(*boundary_);
   frames_.push_back(std::move(frame));
   iterate();
   return frames_.size() == window_ ? release() : nullptr;
@@ -44,8 +46,14 @@ std::shared_ptr<const FrameState> Consensus::release() {
   boundary_ = std::move(frames_.front());
   frames_.pop_front();
   // The newest frame's variables are the next one's start.
-  if (!frames_.empty()) boundary_->agents.clear();
+  if (!frames_.empty()) retire(*boundary_);
   return boundary_;
+}
+
+void Consensus::retire(FrameState& frame) {
+  if (frame.agents.empty()) return;
+  for (AgentState& agent : frame.agents) agent.cache.reset();
+  spare_ = {std::exchange(frame.agents, {}), frame.problem->active, frame.problem->solid};
 }
 
 void Consensus::iterate() {

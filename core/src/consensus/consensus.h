@@ -36,11 +36,13 @@ class Consensus {
   /// `frames` are consecutive and not empty. Returns whether all have converged.
   bool iterateOnce(std::span<FrameState* const> frames, const FrameState* before);
   std::shared_ptr<const FrameState> release();
+  void retire(FrameState& frame);
 
   std::vector<Participant> agents_;
   std::size_t window_;
   std::deque<std::shared_ptr<FrameState>> frames_;
   std::shared_ptr<FrameState> boundary_;
+  SpareVariables spare_;
 };
 
 }  // namespace platematte

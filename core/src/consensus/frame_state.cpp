@@ -92,14 +92,52 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace platematte {
 
+namespace {
+
+/// The tiles outside the problem's active region that the spare planes do not have right.
+Region outdatedTiles(const Problem& problem, const SpareVariables& spare) {
+  enum Kind : std::uint8_t { clear, solid, active };
+  constexpr Size kTile = Motion::kBlock;
+  const Size size = problem.estimate.size();
+  const auto kindsOf = [&](const Region& activeTiles, const Region& solidTiles) {
+    Grid<std::uint8_t> kinds({size.width / kTile.width, size.height / kTile.height}, clear);
+    for (const auto& [region, kind] : {std::pair{&activeTiles, active}, {&solidTiles, solid}}) {
+      for (const Rect& run : region->runs())
+        kinds.fill({run.left / kTile.width, run.top / kTile.height, run.right / kTile.width,
+                    run.bottom / kTile.height},
+                   kind);
+    }
+    return kinds;
+  };
+  const Grid<std::uint8_t> before = kindsOf(spare.active, spare.solid);
+  Grid<std::uint8_t> tiles = kindsOf(problem.active, problem.solid);
+  for (int i = 0; i < tiles.count(); ++i)
+    tiles[i] = tiles[i] != active && tiles[i] != before[i] ? 1 : 0;
+  return Region(tiles, kTile.height);
+}
+
+Plane renewed(Plane spare, const Plane& matte, const Region& outdated) {
+  for (const Rect& run : outdated.runs()) {
+    for (int y = run.top; y < run.bottom; ++y)
+      std::copy_n(matte.row(y) + run.left, run.width(), spare.row(y) + run.left);
+  }
+  return spare;
+}
+
+}  // namespace
+
 HWY_EXPORT(initialiseKernel);
-void initialise(FrameState& state, const FrameState* previous) {
+void initialise(FrameState& state, const FrameState* previous, SpareVariables spare) {
   const Plane& model = state.problem->estimate;
   state.matte = model.filled(0);
   for (const Rect& run : state.problem->solid.runs()) state.matte.fill(run, 1);
-  for (AgentState& agent : state.agents) {
-    agent.input = state.matte.copy();
-    agent.output = state.matte.copy();
+  const Region outdated = outdatedTiles(*state.problem, spare);
+  for (std::size_t i = 0; i < state.agents.size(); ++i) {
+    for (Plane AgentState::*plane : {&AgentState::input, &AgentState::output}) {
+      state.agents[i].*plane =
+          spare.agents.empty() ? state.matte.copy()
+                               : renewed(std::move(spare.agents[i].*plane), state.matte, outdated);
+    }
   }
   HWY_DYNAMIC_DISPATCH(initialiseKernel)(state, previous);
 }

@@ -36,9 +36,17 @@ struct FrameState {
   StopReason stop = StopReason::empty;
 };
 
+/// The agents' planes of a frame that is done with them. Most tiles of the next frame hold the
+/// same.
+struct SpareVariables {
+  std::vector<AgentState> agents;
+  Region active;
+  Region solid;
+};
+
 /// Starts the matte and tensions from those of `previous`, moved with the subject, where the motion
 /// is sure, and from the estimate elsewhere. `previous` may be null.
-void initialise(FrameState& state, const FrameState* previous);
+void initialise(FrameState& state, const FrameState* previous, SpareVariables spare = {});
 
 /// Takes one step towards the equilibrium, once every agent has answered. Sets the matte, and the
 /// residual: the RMS distance of the answers from the matte that they were asked about.

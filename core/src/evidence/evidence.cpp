@@ -109,8 +109,7 @@ Proposal weighEvidence(const AgentInput& input) {
   const Colour& frame = *input.now.frame;
   const PlateView& view = *input.now.plate;
   const float tolerance = toleranceOf(input.sensitivity);
-  const Region changed =
-      view.spared ? Region::whole(frame[0].size()) : findChanges(frame, view, tolerance);
+  const Region changed = view.spared ? Region::whole(frame[0].size()) : input.changed;
   if (changed.empty()) return {};
   Plane odds = judgePixels(frame, view, changed, tolerance);
   extendBeyondPlate(view.covered, odds);

@@ -198,8 +198,10 @@ void writeClear(const Canvas& canvas, const Rect& rect) {
     const int left = rect.left / block.width;
     const int top = rect.top / block.height;
     if (component.step == 1 && layout.sampleBytes() == 1) {
-      for (int y = 0; y < count.height; ++y)
-        std::memset(canvas.at(component, left, top + y), code, count.width);
+      // One long fill need not first read the memory that it replaces.
+      const int rows = canvas.strides[component.plane] == count.width ? count.height : 1;
+      for (int y = 0; y < count.height; y += rows)
+        std::memset(canvas.at(component, left, top + y), code, Offset{rows} * count.width);
       continue;
     }
     for (int x = 0; x < count.width; ++x) {

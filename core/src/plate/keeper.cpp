@@ -124,8 +124,9 @@ PlateReport PlateKeeper::report(const Verdict& verdict) const {
           .gain = current_->lastFit()->light.light.gain};
 }
 
-Repair PlateKeeper::repair(const Colour& frame, const Plane& guided, double seconds,
-                           PlateRequest request, const PlateSettings& settings) {
+std::shared_ptr<const Repair> PlateKeeper::repair(const Colour& frame, const Plane& guided,
+                                                  double seconds, PlateRequest request,
+                                                  const PlateSettings& settings) {
   if (request.picture || request.capture || !current_)
     restart(frame, guided, std::move(request.picture));
   const FrameFeatures features(frame, scale_.picture(), subject_, steadiness_);
@@ -133,7 +134,8 @@ Repair PlateKeeper::repair(const Colour& frame, const Plane& guided, double seco
 
   Verdict verdict;
   bool switched = false;
-  if (machine_.state() == KeeperState::tracking && current_->reuseFit(features)) {
+  const bool reused = machine_.state() == KeeperState::tracking && current_->reuseFit(features);
+  if (reused) {
     verdict = current_->lastFit()->verdict;
     recalling_.wait(seconds);
   } else {
@@ -164,15 +166,16 @@ Repair PlateKeeper::repair(const Colour& frame, const Plane& guided, double seco
                                         : upkeep_.mend(*current_, features, seconds);
   }
 
+  if (reused && last_ && !last_->fresh && current_->unchangedSince(*last_)) return last_;
   Repair repair = current_->render(frame);
   repair.usable = machine_.row().usable;
   // What hides the plate would pass for noise.
-  if (!verdict.inView && current_->lastFit()->verdict.inView) repair.noise = noise_;
-  noise_ = repair.noise;
+  if (last_ && !verdict.inView && current_->lastFit()->verdict.inView) repair.noise = last_->noise;
   repair.fresh = std::move(fresh);
   repair.report = report(verdict);
   repair.report.rejected = step.rejected;
-  return repair;
+  last_ = std::make_shared<Repair>(std::move(repair));
+  return last_;
 }
 
 }  // namespace platematte

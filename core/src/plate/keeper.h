@@ -24,8 +24,8 @@ class PlateKeeper {
 
   /// `guided` is 1 where the frame is known to show the subject, which is then never taken for the
   /// scene. It may be absent.
-  Repair repair(const Colour& frame, const Plane& guided, double seconds, PlateRequest request,
-                const PlateSettings& settings);
+  std::shared_ptr<const Repair> repair(const Colour& frame, const Plane& guided, double seconds,
+                                       PlateRequest request, const PlateSettings& settings);
 
  private:
   void restart(const Colour& frame, const Plane& guided, std::shared_ptr<Still> picture);
@@ -49,9 +49,9 @@ class PlateKeeper {
   Upkeep upkeep_;  // of current_
 
   Steadiness steadiness_;
-  Noise noise_;      // of the last frame
-  Plane subject_;    // for each cell: 1 where the subject was last seen
-  Plane lastMatte_;  // of the last frame that had one
+  std::shared_ptr<const Repair> last_;  // of the last frame
+  Plane subject_;                       // for each cell: 1 where the subject was last seen
+  Plane lastMatte_;                     // of the last frame that had one
 };
 
 }  // namespace platematte

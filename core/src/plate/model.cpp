@@ -123,6 +123,7 @@ bool PlateModel::reuseFit(const FrameFeatures& features) {
 }
 
 void PlateModel::relightReference() {
+  ++revision_;
   const Colour& placed = fit_.value().placed[0] ? fit_->placed : reference_;
   relit_ = std::make_shared<Colour>(relight(placed, *light_, kCell, placed[0].rect()));
 }
@@ -140,6 +141,7 @@ Repair PlateModel::render(const Colour& frame) const {
   repair.correction = correction();
   repair.relit = relit_;
   repair.full = full_;
+  repair.revision = revision_;
   repair.covered = covered_;
   const Colour& residual = *repair.correction.residual;
   repair.mean = addScaled(*relit_, residual, repair.correction.residualGain);
@@ -159,6 +161,7 @@ Repair PlateModel::render(const Colour& frame) const {
 void PlateModel::learn(const Feedback& feedback, double seconds) {
   age_ += seconds;
   ++updates_;
+  ++revision_;
   const auto rate = [&](double timeConstant) {
     return static_cast<float>(1 - std::exp(-seconds / timeConstant));
   };

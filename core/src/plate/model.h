@@ -49,7 +49,10 @@ class PlateModel {
   Plane rebase();
 
   /// Marks pixels as showing the subject rather than the scene. An absent mask marks none.
-  void spare(Plane mask) { spared_ = std::move(mask); }
+  void spare(Plane mask) {
+    spared_ = std::move(mask);
+    ++revision_;
+  }
   /// Marks pixels of the present frame that no patch may take. An absent mask marks none.
   void shield(Plane mask) { shielded_ = std::move(mask); }
 
@@ -62,6 +65,12 @@ class PlateModel {
   [[nodiscard]] bool learned() const { return learned_; }
   [[nodiscard]] bool complete() const { return known_ == Rect::of(picture_); }
   [[nodiscard]] bool rendered(const Repair& repair) const { return repair.full == full_; }
+  /// Whether it would render the same plate again.
+  [[nodiscard]] bool unchangedSince(const Repair& repair) const {
+    return rendered(repair) && repair.revision == revision_;
+  }
+  /// Whether the fit in use has served more than one frame.
+  [[nodiscard]] bool settled() const { return reuses_ > 0; }
   /// Seconds for which it has learned.
   [[nodiscard]] double age() const { return age_; }
 
@@ -90,6 +99,7 @@ class PlateModel {
   Plane shielded_;
   double age_ = 0;
   int updates_ = 0;
+  std::uint64_t revision_ = 0;  // counts the changes to what render() reads
 };
 
 }  // namespace platematte

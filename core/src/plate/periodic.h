@@ -10,9 +10,10 @@ class Periodic {
   explicit Periodic(double period) : period_(period) {}
 
   /// Lets `seconds` pass. If the work is due, returns the time since it last was; or else 0.
-  double advance(double seconds) {
+  /// `stretch` multiplies the period.
+  double advance(double seconds, double stretch = 1) {
     elapsed_ += seconds;
-    return elapsed_ >= period_ ? std::exchange(elapsed_, 0) : 0;
+    return elapsed_ >= period_ * stretch ? std::exchange(elapsed_, 0) : 0;
   }
 
   /// Lets `seconds` pass at a time when the work cannot be done.

@@ -28,6 +28,7 @@ struct Repair : PlateView {
   Plane fresh;  ///< The share of each pixel that has just been taken from this frame, or absent.
   PlateReport report;
   std::shared_ptr<FullPlate> full;
+  std::uint64_t revision = 0;  ///< Of the model that rendered it.
 };
 
 /// A frame that has come back with its matte, for the plate to learn from.

@@ -9,6 +9,8 @@
 namespace platematte {
 namespace {
 
+/// While the scene is as it was, the plate learns this many times less often.
+constexpr double kSettledStretch = 3;
 /// A learned plate starts as the mean of this many frames.
 constexpr int kAveragedFrames = 8;
 
@@ -66,7 +68,9 @@ Plane patched(PlateModel& model, const Colour& frame, Plane mask) {
 void Upkeep::learn(PlateModel& model, const Feedback& feedback, double seconds,
                    double absorbAfter) {
   // The variances are needed soon, so at first every frame counts.
-  const double elapsed = model.age() < 0.5 ? seconds : learning_.advance(seconds);
+  const double elapsed = model.age() < 0.5
+                             ? seconds
+                             : learning_.advance(seconds, model.settled() ? kSettledStretch : 1);
   if (elapsed > 0) model.learn(feedback, elapsed);
   if (const double since = reviewing_.advance(seconds); since > 0)
     review(model, feedback, since, absorbAfter);
@@ -186,8 +190,8 @@ Plane Upkeep::findStale(const PlateModel& model, const FrameFeatures& features) 
       if (near(x, y) > 0.5F ||
           energy(x, y) * squared(plate.correction.residualGain) < squared(kStale) + variance(x, y))
         continue;
-      worn_(x, y) = 1;
       if (!steady) continue;
+      worn_(x, y) = 1;
       if (!stale) stale = energy.filled(0);
       stale(x, y) = 1;
     }

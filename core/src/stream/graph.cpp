@@ -1,7 +1,7 @@
-//                          ┌► propose ─┐           ┌► prepare ─┐
-//  put ─► shrink ─► repair ┼► propose ─┼► tiles ───┼► prepare ─┼► solve ─► survey ─► refine
-//                     ▲    └► ...     ─┘           └► motion  ─┘    │
-//                     └────────────── feedback ─────────────────────┘
+//                              ┌► propose ─┐         ┌► prepare ─┐
+//  shrink ─► repair ─► compare ┼► propose ─┼► tiles ─┼► prepare ─┼► solve ─► survey ─► refine
+//              ▲               └► ...     ─┘         └► motion  ─┘    │
+//              └───────────────────── feedback ───────────────────────┘
 #include "stream/graph.h"
 
 #include <oneapi/tbb/flow_graph.h>
@@ -112,6 +112,7 @@ struct Graph::Nodes {
                  stages.repair(*std::get<0>(pair).job, std::get<1>(pair).get());
                  return std::get<0>(pair);
                }),
+        compare(inAnyOrder(stages, &Stages::compare)),
         tiles(inAnyOrder(stages, &Stages::chooseTiles)),
         solve(graph, flow::serial,
               [&](const Ticket& ticket, Fork::output_ports_type& ports) {
@@ -138,8 +139,8 @@ struct Graph::Nodes {
     flow::make_edge(shrink, beforeRepair);
     flow::make_edge(beforeRepair, flow::input_port<0>(withFeedback));
     flow::make_edge(withFeedback, repair);
-    // A serial node may start on the next frame before it has passed on the last.
-    flow::make_edge(repair, beforePropose);
+    flow::make_edge(repair, compare);
+    flow::make_edge(compare, beforePropose);
     propose.connect(beforePropose, tiles);
     prepare.connect(tiles, beforeSolve);
     flow::make_edge(beforeSolve, solve);
@@ -166,6 +167,7 @@ struct Graph::Nodes {
   Sequencer beforeRepair{graph};
   flow::join_node<Pair> withFeedback{graph};
   flow::function_node<Pair, Ticket> repair;
+  Step compare;
   Sequencer beforePropose{graph};
   ParallelNodes propose{graph};
   Step tiles;

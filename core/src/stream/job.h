@@ -48,6 +48,7 @@ struct Job {
 
   std::shared_ptr<const Repair> repair;  ///< repair
   Observation previous;                  ///< repair
+  Region changed;                        ///< compare
 
   std::vector<AgentResult> agents;         ///< propose and prepare
   std::shared_ptr<const Problem> problem;  ///< chooseTiles

@@ -4,6 +4,7 @@
 
 #include "consensus/measures.h"
 #include "consensus/tiles.h"
+#include "evidence/changes.h"
 #include "finish/finish.h"
 #include "image/filters.h"
 #include "plate/full_plate.h"
@@ -128,12 +129,20 @@ void Stages::repair(Job& job, const Job* earlier) {
       keeper_.learn({*earlier->frame, *earlier->repair, earlier->draft, earlier->bounds},
                     earlier->seconds, wanted);
     }
-    job.repair = std::make_shared<Repair>(
-        keeper_.repair(*job.frame, job.guide.subject, job.seconds, std::move(job.request), wanted));
+    job.repair =
+        keeper_.repair(*job.frame, job.guide.subject, job.seconds, std::move(job.request), wanted);
     job.previous = lastSeen_;
     job.summary.plate = job.repair->report;
   });
   lastSeen_ = job.isLive() ? Observation{job.frame, job.repair} : Observation{};
+}
+
+void Stages::compare(Job& job) const {
+  attempt(job, "compare", &StageTimes::evidence, [&] {
+    if (!job.repair->usable) return;
+    job.changed =
+        findChanges(*job.frame, *job.repair, toleranceOf(job.settings->options.sensitivity));
+  });
 }
 
 void Stages::propose(Job& job, std::size_t agent) const {
@@ -141,6 +150,7 @@ void Stages::propose(Job& job, std::size_t agent) const {
     if (!job.repair->usable) return;
     result.proposal = own.propose({{job.frame, job.repair},
                                    job.previous,
+                                   job.changed,
                                    ignoredIn(job),
                                    job.settings->parts.tuning,
                                    job.settings->options.sensitivity,

@@ -38,6 +38,7 @@ class Stages {
   void shrink(Job& job) const;
   /// `earlier` is the job from kFeedbackLag before, once through solve(), or null.
   void repair(Job& job, const Job* earlier);
+  void compare(Job& job) const;
   /// For each agent that proposes, side by side. Some need their frames in order.
   void propose(Job& job, std::size_t agent) const;
   void chooseTiles(Job& job) const;

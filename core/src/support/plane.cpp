@@ -14,6 +14,13 @@ void fillFloats(float* start, std::size_t count, float value) {
   }
 }
 
+void repeatRows(Plane& plane, const Rect& inner, const Rect& outer) {
+  for (int y = outer.top; y < inner.top; ++y)
+    std::copy_n(&plane(outer.left, inner.top), outer.width(), &plane(outer.left, y));
+  for (int y = inner.bottom; y < outer.bottom; ++y)
+    std::copy_n(&plane(outer.left, inner.bottom - 1), outer.width(), &plane(outer.left, y));
+}
+
 }  // namespace
 
 Plane::Plane(PlanePool& pool, Size size)
@@ -70,7 +77,16 @@ void Plane::extendFrom(const Rect& inner) {
 }
 
 void Plane::extendMargins(int columns) {
-  extend(rect(), {-columns, -kMarginRows, width() + columns, height() + kMarginRows});
+  const Rect outer{-columns, -kMarginRows, width() + columns, height() + kMarginRows};
+  if (columns > 2) return extend(rect(), outer);
+  // Tiles do this many times over, and loops of unknown length cost more than their stores.
+  for (int y = 0; y < height(); ++y) {
+    float* first = row(y);
+    float* last = first + width() - 1;
+    first[-columns] = first[-1] = *first;
+    last[columns] = last[1] = *last;
+  }
+  repeatRows(*this, rect(), outer);
 }
 
 void Plane::extend(const Rect& inner, const Rect& outer) {
@@ -81,12 +97,7 @@ void Plane::extend(const Rect& inner, const Rect& outer) {
     for (int x = outer.left; x < inner.left; ++x) line[x] = first;
     for (int x = inner.right; x < outer.right; ++x) line[x] = last;
   }
-  for (int y = outer.top; y < inner.top; ++y) {
-    std::copy_n(row(inner.top) + outer.left, outer.width(), row(y) + outer.left);
-  }
-  for (int y = inner.bottom; y < outer.bottom; ++y) {
-    std::copy_n(row(inner.bottom - 1) + outer.left, outer.width(), row(y) + outer.left);
-  }
+  repeatRows(*this, inner, outer);
 }
 
 }  // namespace platematte

@@ -87,7 +87,7 @@ class LearnedAgent : public SolverAgent {
   [[nodiscard]] std::optional<Proposal> propose(const AgentInput& input) const override {
     const Colour& frame = *input.now.frame;
     const PlateView& plate = *input.now.plate;
-    const Region changed = findChanges(frame, plate, toleranceOf(input.sensitivity));
+    const Region& changed = input.changed;
     if (changed.empty() && !plate.spared) return Proposal{};
 
     Plane odds = frame[0].filled(kPlainlyBackdrop);
