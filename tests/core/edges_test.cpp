@@ -153,6 +153,36 @@ TEST(Output, TenBitAlphaHasTenBits) {
   EXPECT_EQ(*levels.rbegin(), 1023);
 }
 
+class Solidity : public testing::TestWithParam<Preset> {};
+INSTANTIATE_TEST_SUITE_P(Presets, Solidity, testing::Values(Preset::balanced, Preset::best));
+
+Shot shootBefore(const Drawing& wall, const Drawing& picture, const Options& options) {
+  return matte(
+      {.picture = [&](int) { return picture; }, .frames = 2, .plate = wall, .options = options})[1];
+}
+
+TEST_P(Solidity, APrintWithTheColourOfAMixStaysOpaque) {
+  const Drawing wall = Drawing(kWide, kHigh).fill({0, 0, kWide, kHigh}, {230, 190, 140});
+  Drawing blouse = Drawing(kWide, kHigh).fill({240, 80, 400, kHigh}, {20, 20, 50});
+  for (int y = 90; y < kHigh; y += 16) blouse.fill({242, y, 398, y + 5}, {125, 105, 95});
+  const Shot shot = shootBefore(wall, blouse.over(wall), {.preset = GetParam()});
+  EXPECT_GT(shot.meanAlpha({272, 112, 368, 340}), 0.999);
+}
+
+TEST_P(Solidity, AShadowThatDeepensTheWallsColourIsClear) {
+  const Drawing wall = Drawing(kWide, kHigh).fill({0, 0, kWide, kHigh}, {140, 196, 210});
+  const Drawing figure = scene::person(kWide, kHigh);
+  Drawing shadow(kWide, kHigh);
+  shadow.stroke({260, 170}, {240, 340}, 50, {80, 148, 165});
+  const Drawing picture = figure.over(shadow.blurred(8, 8).over(wall));
+  for (const bool learned : {false, true}) {
+    const Shot shot =
+        shootBefore(wall, picture, {.preset = GetParam(), .agents = {.learned = learned}});
+    EXPECT_LT(shot.meanAlpha({190, 120, 240, kHigh}), 0.01) << learned;
+    EXPECT_GT(shot.iou(figure), 0.96) << learned;
+  }
+}
+
 TEST(Output, KeptShadowsAreSemiTransparentBlack) {
   const Drawing shade = Drawing(kWide, kHigh).fill({370, 200, 470, 310}, {}, 0.35F).blurred(4, 4);
   const Box middle{400, 225, 450, 290};

@@ -93,12 +93,12 @@ Plane judgePixelsKernel(const Colour& frame, const PlateView& view, const Region
         0.5F;
 
     const Vec gain = max(shadowGain(colour.y, plate.y), kDeepestShadow);
-    const Vec asShadow =
-        (squaredMiss(colour.y, envelope.low.y * kDeepestShadow, envelope.high.y) *
-             roughInverse(luma) +
-         chromaMiss(colour, envelope, gain) * roughInverse(chroma + shadowTint(plate, gain))) *
-            0.5F +
-        (1.0F - gain) + kShadowCost;
+    const Vec asShadow = (squaredMiss(colour.y, envelope.low.y * kDeepestShadow, envelope.high.y) *
+                              roughInverse(luma) +
+                          chromaMiss(colour, envelope, shadowChromaGain(colour, plate, gain)) *
+                              roughInverse(chroma + shadowTint(plate, gain))) *
+                             0.5F +
+                         (1.0F - gain) + kShadowCost;
 
     const Vec kept = keptTexture(frame[0], view.mean[0], at, gain, luma * 16.0F);
     const Vec changed = max(-kept, 0.0F);

@@ -9,6 +9,19 @@ HWY_INLINE Vec shadowGain(Vec frame, Vec plate) {
   return min((frame + 4.0F) * roughInverse(max(plate, 0.0F) + 4.0F), 1.0F);
 }
 
+/// The gain of the chroma, for a shadow whose luma has `gain`. The light that is left in it has
+/// bounced off the same walls, so that its chroma may even grow as it darkens.
+HWY_INLINE Vec shadowChromaGain(const Vec3& frame, const Vec3& plate, Vec gain) {
+  constexpr float kMostGrowth = 2.25F;
+  const Vec seen = (frame.b * plate.b + frame.r * plate.r) *
+                   roughInverse(square(plate.b) + square(plate.r) + 1.0F);
+  return max(min(seen, mix(gain, 1.0F, kMostGrowth)), gain);
+}
+
+HWY_INLINE Vec3 shaded(const Vec3& plate, Vec gain, Vec chromaGain) {
+  return {plate.y * gain, plate.b * chromaGain, plate.r * chromaGain};
+}
+
 /// The variance of a shadow's chroma. Bounced light tints it any way, and makes it more saturated.
 HWY_INLINE Vec shadowTint(const Vec3& plate, Vec gain) {
   return square(1.0F - gain) *

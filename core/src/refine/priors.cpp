@@ -15,6 +15,8 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
+#include "evidence/shadow-inl.h"
+
 /// Working pixels beyond the matte to which stray hairs are followed.
 constexpr int kHairReach = 16;
 /// Where the backdrop's variance goes from the first to the second, what differs outside the matte
@@ -31,25 +33,27 @@ Plane maskOfKernel(const Plane& matte, const Rect& bounds) {
 
 /// Carries the brightness of the backdrop beside the subject, shadows and all, in under its edge.
 void measureBackdrop(const WorkingCrop& in, const Plane& near, const Noise& noise, Priors& priors) {
-  Planes<3> sums = halvedTerms(near, [&](Offset at) {
+  Planes<4> sums = halvedTerms(near, [&](Offset at) {
     const Vec3 seen = load(in.frame, at);
     const Vec3 expected = load(in.plate, at);
     const Vec gain = clamp((seen.y + 2.0F) / (expected.y + 2.0F), 0.3F, 1.5F);
-    const Vec3 tint = seen - expected * gain;
+    const Vec chromaGain = shadowChromaGain(seen, expected, gain);
+    const Vec3 tint = seen - shaded(expected, gain, chromaGain);
     // Thin hair is outside the matte too, but unlike a shadow it changes the colour.
     const Vec plain = square(roughInverse(squaredNorm(tint) * (1 / (10.0F + noise.luma)) + 1.0F));
     const Vec weight = (1.0F - load(near, at)) * plain * (expected.y + 10.0F) + 1e-6F;
-    return std::array<Vec, 3>{weight, gain * weight, gain * gain * weight};
+    return std::array<Vec, 4>{weight, gain * weight, gain * gain * weight, chromaGain * weight};
   });
   for (Plane& plane : sums) plane = soften(plane);
   spread(sums, 0.15F);
-  priors.shade = sums[0].blank();
+  priors.shade = planesLike<2>(sums[0]);
   forEachVec(sums[0], [&](Offset at) {
-    const auto [weight, gains, squares] = load(sums, at);
-    const Vec shade = gains / weight;
-    store(priors.shade, at, shade);
+    const Vec share = 1.0F / load(sums[0], at);
+    const Vec shade = load(sums[1], at) * share;
+    store(priors.shade[0], at, shade);
+    store(priors.shade[1], at, load(sums[3], at) * share);
     const Vec wobble =
-        max(squares / weight - shade * shade, 0.0F) * square(load(in.halfPlate[0], at));
+        max(load(sums[2], at) * share - shade * shade, 0.0F) * square(load(in.halfPlate[0], at));
     store(priors.variance[1], at,
           max(load(priors.variance[1], at) - noise.chroma, 0.0F) * 2.0F + wobble * 0.05F);
     store(priors.variance[0], at,
@@ -112,7 +116,11 @@ Priors measurePriorsKernel(const CoarseMatte& coarse, int surround) {
   });
   priors.through = poolMean(in.through, 2);
   measureBackdrop(in, near, plate.noise, priors);
-  in.shade = doubled(priors.shade);
+  const Planes<2> shade{doubled(priors.shade[0]), doubled(priors.shade[1])};
+  in.backdrop = planesLike<3>(near);
+  forEachVec(near, [&](Offset at) {
+    store(in.backdrop, at, shaded(load(in.plate, at), load(shade[0], at), load(shade[1], at)));
+  });
   measureSubject(in, priors);
   return priors;
 }

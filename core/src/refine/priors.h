@@ -27,10 +27,11 @@ struct Priors {
 
   // At half of it, as they vary slowly.
   Plane through;   ///< 1 where the plate shows through the matte.
+  Plane deep;      ///< 1 far inside the subject, unless the plate shows through nearby.
   Plane surround;  ///< 1 where transparent pixels take the subject's colour, for filters' sake.
   Colour subject;  ///< The mean colour of the solid subject nearby.
   Planes<6> covariance;  ///< Of that colour.
-  Plane shade;           ///< The backdrop's brightness over the repaired plate's.
+  Planes<2> shade;       ///< The backdrop's luma and chroma over the repaired plate's.
   Planes<2> variance;    ///< The backdrop's variance in luma and chroma, beyond the noise.
 };
 

@@ -44,7 +44,7 @@ class Refiner {
 /// How hard unmixing works.
 struct UnmixingEffort {
   int rounds = 1;          ///< Each after the first takes its priors from the last.
-  int laplacianSteps = 1;  ///< In each round.
+  int laplacianSteps = 0;  ///< In each round. With none, neighbours are only averaged.
   int tile = 28;           ///< Small tiles follow an outline more closely.
   int halo = 2;            ///< Even. With it, a tile's side is a multiple of 16.
 };

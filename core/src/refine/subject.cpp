@@ -25,6 +25,8 @@ constexpr float kDistinct = 900;
 constexpr float kOtherHue = 10;
 /// The share of its insideness that a pixel loses for looking like a mix.
 constexpr float kMixShallows = 0.6F;
+/// With this much of the plate showing nearby, a mix may be anywhere.
+constexpr float kFaintlyThrough = 0.3F;
 /// The share of the measured covariance that is kept, as some of it is mixing.
 constexpr float kSpreadTrusted = 0.45F;
 
@@ -51,7 +53,7 @@ Plane findPure(const WorkingCrop& in) {
   Plane pure = in.mask.blank();
   Plane claimed = in.mask.blank();
   forEachVec(in.mask, [&](Offset at) {
-    const Vec3 behind = load(in.plate, at) * load(in.shade, at);
+    const Vec3 behind = load(in.backdrop, at);
     const auto stretched = [](const Vec3& colour) {
       return Vec3{colour.y, colour.b * 2.0F, colour.r * 2.0F};
     };
@@ -80,7 +82,7 @@ void measureColour(const WorkingCrop& in, const Plane& pure, Priors& priors) {
   constexpr float kMiddle = 100;
   Planes<10> sums = halvedTerms(in.mask, [&](Offset at) {
     const Vec3 seen = load(in.frame, at);
-    const Vec3 behind = load(in.plate, at) * load(in.shade, at);
+    const Vec3 behind = load(in.backdrop, at);
     const Vec through = load(in.through, at);
     const Vec contrast = squaredNorm(seen - behind);
     // Thin parts have no core. Their pixels least like the plate are the least mixed with it.
@@ -123,8 +125,12 @@ void measureSubjectKernel(const WorkingCrop& in, Priors& priors) {
   measureColour(in, pure, priors);
 
   // Deep in a subject of the backdrop's hue, a fleck of the backdrop's colour is its own.
-  Plane ownFlecks = boxMean(erode(poolMean(in.core, 2), 3), 1);
+  const Plane inner = erode(poolMean(in.core, 2), 3);
+  Plane ownFlecks = boxMean(inner, 1);
+  priors.deep = boxMean(erode(inner, 1), 1);
+  const Plane through = dilate(priors.through, 3);
   forEachVec(ownFlecks, [&](Offset at) {
+    store(priors.deep, at, load(priors.deep, at) * ramp(load(through, at), kFaintlyThrough, 0));
     const Vec3 apart = load(priors.subject, at) - load(in.halfPlate, at);
     store(ownFlecks, at,
           load(ownFlecks, at) * (1.0F - load(priors.through, at)) *

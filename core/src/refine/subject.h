@@ -13,12 +13,13 @@ struct WorkingCrop {
   Plane mask;
   Plane core;  ///< The mask without its outermost pixels.
   SeeThrough see;
-  Plane through;  ///< The priors', at twice its size.
-  Plane shade;    ///< Likewise.
+  Plane through;    ///< The priors', at twice its size.
+  Colour backdrop;  ///< The plate, with the shadows that fall on it.
 };
 
 /// Sets the priors' subject and covariance from the solid subject, and from veils as the
-/// see-through slope gives them. Lessens their insideness where the matte has taken in a mix.
+/// see-through slope gives them. Lessens their insideness where the matte has taken in a mix, and
+/// marks what is too deep to be one.
 void measureSubject(const WorkingCrop& crop, Priors& priors);
 
 }  // namespace platematte

@@ -178,7 +178,7 @@ void carryOverKernel(const Carry& carry, const Noise& noise, Tile& tile, Plane& 
   }
   const Plane known = safelyKnown(before.known, alpha.size());
   Position by{carry.motion.x - whole.x, carry.motion.y - whole.y};
-  for (int round = 0; carry.followed && round < 2; ++round) by = improve(tile, before, known, by);
+  if (carry.followed) by = improve(tile, before, known, by);
   fuse(carry, noise, before, by, known, tile, alpha);
 }
 

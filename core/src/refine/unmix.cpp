@@ -19,6 +19,8 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
+#include "evidence/shadow-inl.h"
+
 /// An alpha this near 0 or 1 needs no smoothing.
 constexpr float kNearlySure = 0.03F;
 /// The widths of the three likelihoods, as squared distances.
@@ -50,6 +52,11 @@ constexpr float kPlainlySolid = 12;
 constexpr float kPlainlyDeep = 0.9F;
 /// From the second round on, this share of the insideness comes from the last round's alpha.
 constexpr float kLastRoundsShare = 0.8F;
+/// Above this insideness, that share fades.
+constexpr float kSurelyInside = 0.6F;
+/// Without the Laplacian, a neighbour weighs this, and half of it at this squared difference.
+constexpr float kNeighbourWeight = 6;
+constexpr float kAlike = 100;
 /// How far full-size texture overrules the priors.
 constexpr float kTextureOverInsideness = 0.8F;
 constexpr float kTextureOverColour = 0.6F;
@@ -64,14 +71,16 @@ HWY_INLINE Vec likelihood(Vec squaredDistance, Vec determinant, float width) {
 template <class Body>
 HWY_INLINE void forEachWithPriors(const Tile& tile, const Body& body) {
   const Plane& model = tile.frame[0];
-  forEachMagnified(tile.priors.shade, 2 * tile.factor, tile.inPriors, model, model.rect(), body);
+  forEachMagnified(tile.priors.through, 2 * tile.factor, tile.inPriors, model, model.rect(), body);
 }
 
 /// Shades the backdrop, and returns the priors' insideness at the tile's size.
 Plane applyPriors(Tile& tile) {
   Plane insideness = tile.frame[0].blank();
   forEachWithPriors(tile, [&](Offset at, const Magnifier& in) {
-    store(tile.backdrop, at, load(tile.backdrop, at) * in.linear(tile.priors.shade));
+    store(tile.backdrop, at,
+          shaded(load(tile.backdrop, at), in.linear(tile.priors.shade[0]),
+                 in.linear(tile.priors.shade[1])));
   });
   forEachMagnified(tile.priors.insideness, tile.factor, tile.inPriors, insideness,
                    insideness.rect(), [&](Offset at, const Magnifier& in) {
@@ -160,7 +169,9 @@ void estimate(const Tile& tile, const Plane& insidenessPlane, const Noise& noise
     const Vec blur = roughInverse(sharpness);
     const Vec alpha = unit((dot(axis, seen) + 6.0F) * blur);
     const Vec3 offLine = seen - towards * alpha;
-    const Vec asMix = likelihood(dot(offLine, mixed.matrix * offLine),
+    // A print or a stripe may well have the colour of a mix. A gap has the plate's own.
+    const Vec asMix = square(square(1.0F - in.linear(priors.deep))) *
+                      likelihood(dot(offLine, mixed.matrix * offLine),
                                  mixed.determinant * sharpness * (1 / 8.0F), kMixWidth);
 
     const Vec zero = asClear * exp(through * max(insideness, 0.0F) * kThroughForClear -
@@ -183,7 +194,10 @@ void relearnInsideness(const Plane& alpha, Plane& insideness) {
   const Plane around = boxMean(alpha, 2);
   forEachVec(alpha, [&](Offset at) {
     const Vec side = load(around, at) * 2.0F - 1.0F;
-    store(insideness, at, mix(load(insideness, at), side * square(side), kLastRoundsShare));
+    const Vec own = load(insideness, at);
+    // What the consensus was sure of stays, or a hole would spread through all that is camouflaged.
+    const Vec share = ramp(own, 1, kSurelyInside) * kLastRoundsShare;
+    store(insideness, at, mix(own, side * square(side), share));
   });
 }
 
@@ -230,6 +244,28 @@ void smooth(const Tile& tile, const Plane& insideness, const Plane& precision, c
       .solve(precision, target, steps, 0.002F, alpha);
 }
 
+/// Averages each pixel with its like-coloured neighbours, which count for more the less sure it is.
+Plane smoothLightly(const Tile& tile, const Plane& precision, const Noise& noise, Plane alpha) {
+  alpha.extendMargins(1);
+  Plane result = alpha.blank();
+  const Offset stride = alpha.stride();
+  const float alike = kAlike + 6 * noise.luma;
+  forEachVec(alpha.rect(), alpha, [&](Offset at) {
+    const Vec own = load(alpha, at);
+    if (!any(abs(own - 0.5F) < 0.5F - kNearlySure)) return store(result, at, own);
+    const Vec3 colour = load(tile.frame, at);
+    Vec total = load(precision, at) * (1 / (kNeighbourWeight * alike));
+    Vec pull = 0.0F;
+    for (const Offset step : {Offset{-1}, Offset{1}, -stride, stride}) {
+      const Vec weight = roughInverse(squaredNorm(load(tile.frame, at + step) - colour) + alike);
+      total += weight;
+      pull += weight * (load(alpha, at + step) - own);
+    }
+    store(result, at, own + pull * roughInverse(total));
+  });
+  return result;
+}
+
 Plane unmixKernel(Tile& tile, const Noise& noise, const UnmixingEffort& effort) {
   Plane insideness = applyPriors(tile);
   if (effort.rounds > 1) lookThrough(tile, noise, insideness);
@@ -238,7 +274,11 @@ Plane unmixKernel(Tile& tile, const Noise& noise, const UnmixingEffort& effort) 
   for (int round = 0; round < effort.rounds; ++round) {
     if (round > 0) relearnInsideness(alpha, insideness);
     estimate(tile, insideness, noise, alpha, precision);
-    smooth(tile, insideness, precision, noise, effort.laplacianSteps, alpha);
+    if (effort.laplacianSteps > 0) {
+      smooth(tile, insideness, precision, noise, effort.laplacianSteps, alpha);
+    } else {
+      alpha = smoothLightly(tile, precision, noise, std::move(alpha));
+    }
   }
   return alpha;
 }
