@@ -1,4 +1,5 @@
-// The whole stream, with the time of each stage, beside two yardsticks: MOG2 and a bare copy.
+// The whole stream, with the time of each stage and the IoU of the last frames, beside two
+// yardsticks: MOG2 and a bare copy.
 #include <benchmark/benchmark.h>
 
 #include <chrono>
@@ -66,7 +67,14 @@ void stream(benchmark::State& state, const Run& run) {
   }
   if (run.live) state.counters["slowest"] = 1e3 * slowest;
   state.counters["MB"] = residentMegabytes() - before;
-  matting.flush();
+  matting.drain();
+  while (matting.fetch(Wait::yes)) {
+  }
+  const auto kept = std::ssize(outputs);
+  for (std::int64_t number = fed - kept; number < fed; ++number) {
+    state.counters["IoU"].value +=
+        video.iou(number, outputs[number % kept].mutableImage()) / static_cast<double>(kept);
+  }
   forceTarget(0);
 }
 

@@ -20,11 +20,16 @@ from comparison.clips import Clip
 from comparison.methods import Method, backgroundkey, element, grabcut, network, subtractor
 
 MEASURES = {"iou": "IoU", "mae": "MAE", "contour_f": "F", "structure": "S", "instability": "T"}
-WITHOUT = {
-    "matting": "agents=background+smoothing",
-    "background": "agents=matting+smoothing",
-    "smoothing": "agents=matting+background",
-}
+PAPERS_AGENTS = ("matting", "background", "smoothing")
+
+
+def ablations(name: str, properties: str, agents: tuple[str, ...]) -> dict[str, Method]:
+    return {
+        f"{name} without {gone}": element(
+            f"{properties} agents={'+'.join(agent for agent in agents if agent != gone)}"
+        )
+        for gone in agents
+    }
 
 
 def quick_rows() -> dict[str, Method]:
@@ -32,7 +37,7 @@ def quick_rows() -> dict[str, Method]:
         "default": element(),
         "`fast`": element("preset=fast"),
         "`best`": element("preset=best"),
-        **{f"default without {name}": element(agents) for name, agents in WITHOUT.items()},
+        **ablations("default", "", (*PAPERS_AGENTS, "learned")),
         "default, `window=1`": element("window=1"),
         "default, cold start": element("tuning=tuning,warm-start=0"),
         "OpenCV MOG2": subtractor("MOG2"),
@@ -52,7 +57,7 @@ def slow_rows(model: Path) -> dict[str, Method]:
     return {
         "`paper`": element(paper),
         "`paper`, `window=3`": element(f"{paper} window=3"),
-        **{f"`paper` without {name}": element(f"{paper} {a}") for name, a in WITHOUT.items()},
+        **ablations("`paper`", paper, PAPERS_AGENTS),
         "`paper` with BM3D": element(f"{paper} denoiser=bm3d"),
         "`paper` with the network": network(model, "paper"),
         "default": element(),

@@ -39,6 +39,19 @@ cv::Mat film(const scene::Drawing& drawing, cv::Size size) {
   return planes;
 }
 
+cv::Mat alphaOf(const scene::Drawing& drawing) {
+  cv::Mat alpha(kHeight, kWidth, CV_8U);
+  for (int y = 0; y < kHeight; ++y) {
+    for (int x = 0; x < kWidth; ++x)
+      alpha.at<std::uint8_t>(y, x) = cv::saturate_cast<std::uint8_t>(255 * drawing.at(x, y).alpha);
+  }
+  return alpha;
+}
+
+std::size_t thereAndBack(std::int64_t number) {
+  return std::abs((number + kFrames - 1) % (2 * kFrames - 2) - (kFrames - 1));
+}
+
 }  // namespace
 
 Video::Video(Content content, int width, int height)
@@ -46,12 +59,21 @@ Video::Video(Content content, int width, int height)
       output{PixelFormat::a420, width, height, Matrix::bt601} {
   const scene::Drawing room = scene::room(kWidth, kHeight);
   plate = film(room, {width, height});
-  for (int i = 0; i < kFrames; ++i)
-    frames.push_back(film(subject(content, static_cast<float>(i)).over(room), {width, height}));
+  for (int i = 0; i < kFrames; ++i) {
+    const scene::Drawing front = subject(content, static_cast<float>(i));
+    frames.push_back(film(front.over(room), {width, height}));
+    alphas.push_back(alphaOf(front));
+  }
 }
 
-const cv::Mat& Video::frame(std::int64_t number) const {
-  return frames[std::abs((number + kFrames - 1) % (2 * kFrames - 2) - (kFrames - 1))];
+const cv::Mat& Video::frame(std::int64_t number) const { return frames[thereAndBack(number)]; }
+
+double Video::iou(std::int64_t number, const MutableImage& cutout) const {
+  const cv::Mat alpha(output.height, output.width, CV_8U, cutout.planes[3], cutout.strides[3]);
+  cv::Mat truth;
+  cv::resize(alphas[thereAndBack(number)], truth, alpha.size());
+  const double either = cv::sum(cv::max(alpha, truth))[0];
+  return either > 0 ? cv::sum(cv::min(alpha, truth))[0] / either : 1;
 }
 
 Image Video::imageOf(const cv::Mat& planes) const {

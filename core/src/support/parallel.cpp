@@ -12,10 +12,13 @@ namespace platematte {
 namespace {
 
 std::atomic<unsigned> shuffleSeed = 0;
+thread_local std::chrono::steady_clock::duration timeInLoops{};
 
 }  // namespace
 
 void shuffleTasksForTest(unsigned seed) { shuffleSeed = seed; }
+
+std::chrono::steady_clock::duration timeInParallelLoops() { return timeInLoops; }
 
 void runAlone(const std::function<void()>& work) { tbb::task_arena(1).execute(work); }
 
@@ -27,8 +30,15 @@ void detail::runInParallel(int count, const void* body, void (*call)(const void*
     for (const int i : order) call(body, i);
     return;
   }
-  if (count <= 1 || tbb::this_task_arena::max_concurrency() == 1) {
+  if (count <= 1) {
+    if (count == 1) call(body, 0);
+    return;
+  }
+  if (tbb::this_task_arena::max_concurrency() == 1) {
+    // Setting the total, and not adding to it, counts a loop inside this one only once.
+    const auto origin = std::chrono::steady_clock::now() - timeInLoops;
     for (int i = 0; i < count; ++i) call(body, i);
+    timeInLoops = std::chrono::steady_clock::now() - origin;
     return;
   }
   // Without isolation, a thread that waits here could take on a whole stage of another frame,

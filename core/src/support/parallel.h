@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <functional>
 
 #include "support/geometry.h"
@@ -19,6 +20,9 @@ void parallelFor(int count, const Body& body) {
 
 /// For tests: unless the seed is 0, every loop takes its tasks in a random order.
 void shuffleTasksForTest(unsigned seed);
+
+/// For benchmarks: how long this thread has spent in parallel loops, on arenas of one thread.
+std::chrono::steady_clock::duration timeInParallelLoops();
 
 /// Does work with all its parallel loops on the calling thread, which is not one of the stream's.
 void runAlone(const std::function<void()>& work);
