@@ -44,13 +44,19 @@ metrics_tests = executable(
 )
 test('metrics', metrics_tests, protocol: 'gtest')
 
+# GLib has no frame pointers, so its suppressions need the slow unwinder.
+leak_env = {
+  'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:malloc_context_size=10',
+  'LSAN_OPTIONS': 'suppressions="@0@":print_suppressions=0'.format(meson.current_source_dir() / 'leaks.supp'),
+}
+
 watch_tests = executable(
   'watch-tests',
   'watch/device_mode_test.cpp',
   dependencies: [program_dep, gtest],
   override_options: quick_build,
 )
-test('watch', watch_tests, protocol: 'gtest')
+test('watch', watch_tests, protocol: 'gtest', env: leak_env)
 
 test_env = {
   'GST_PLUGIN_PATH': meson.project_build_root() / 'gst-plugin',
@@ -76,11 +82,6 @@ element_tests = executable(
   dependencies: [media_dep, scene_dep, gtest, dependency('gstreamer-check-1.0', include_type: 'system')],
   override_options: quick_build,
 )
-# GLib has no frame pointers, so its suppressions need the slow unwinder.
-leak_env = {
-  'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:malloc_context_size=10',
-  'LSAN_OPTIONS': 'suppressions="@0@":print_suppressions=0'.format(meson.current_source_dir() / 'leaks.supp'),
-}
 test('element', element_tests, protocol: 'gtest', env: test_env + leak_env, depends: plugin, timeout: 1200)
 
 # Any compiler checks its code, but only Clang can link it: see scripts/sanitise.
