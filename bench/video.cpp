@@ -19,7 +19,9 @@ scene::Drawing subject(Content content, float time) {
   }
   scene::Drawing dots(kWidth, kHeight);
   constexpr int kPitch = 27;
-  for (int y = 0; content == Content::everywhere && y <= kHeight; y += kPitch) {
+  // A strip of backdrop stays clear, or the plate would be refused and no work done.
+  constexpr int kClearRows = kHeight / 4;
+  for (int y = kClearRows; content == Content::everywhere && y <= kHeight; y += kPitch) {
     for (int x = 0; x <= kWidth; x += kPitch) {
       const scene::Spot spot{static_cast<float>(x) + 2 * time, static_cast<float>(y)};
       dots.stroke(spot, spot, 6, {250, 240, 40});
