@@ -10,12 +10,15 @@ import zlib
 import pytest
 from media import BUILD, PROGRAM, cut, run
 
+# OpenCV may load a threaded OpenBLAS, which hangs or stops under a cap before our code has run.
+ENVIRONMENT = dict(os.environ, OPENBLAS_NUM_THREADS="1")
+
 
 def capped(megabytes):
     """The C library reserves address space for each thread unless it has one arena."""
     return {
         "preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2),
-        "env": dict(os.environ, MALLOC_ARENA_MAX="1"),
+        "env": dict(ENVIRONMENT, MALLOC_ARENA_MAX="1"),
         "check": False,
     }
 
@@ -81,7 +84,7 @@ def test_under_a_cap_on_threads_cut_says_so(clip, tmp_path, name):
     # With more CPUs, oneTBB's workers start each other, and cannot report a failure.
     cpus = ",".join(map(str, sorted(os.sched_getaffinity(0))[:2]))
     command = ["taskset", "-c", cpus, PROGRAM, "cut", "phone.mp4", name, "--plate-at", 0]
-    environment = dict(os.environ, GST_REGISTRY="registry.bin", GST_REGISTRY_UPDATE="no")
+    environment = dict(ENVIRONMENT, GST_REGISTRY="registry.bin", GST_REGISTRY_UPDATE="no")
     for cap in range(1, 1000):
         done = run("prlimit", f"--nproc={cap}", *command, env=environment, **stranger)
         if done.returncode == 0:

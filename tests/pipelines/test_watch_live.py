@@ -248,15 +248,16 @@ def test_a_reload_keeps_what_was_learned_and_a_wrong_one_changes_nothing(clip, t
             eventually(lambda: any('"second","event":"online"' in line for line in watch.lines))
 
             # With the visitor in view throughout, only the old plate can find them again.
-            configure(tmp_path, camera, "[storage]\nfolder = '.'")
+            storage = "[storage]\nfolder = '.'"
+            configure(tmp_path, camera, storage)
             watch.send(signal.SIGHUP)
             end = watch.event("end", "yard")
             assert (end["id"], end["reason"]) == (start["id"], "reload")
             assert os.path.exists(watch.event("start", "yard")["snapshot"])
 
-            configure(tmp_path, camera, more=zone.replace("zones", "masks"))
+            configure(tmp_path, camera, storage, zone.replace("zones", "masks"))
             watch.send(signal.SIGHUP)
-            watch.wait_for('"reason":"left"')
+            assert watch.event("end", "yard")["reason"] == "left"
             assert watch.stop(signal.SIGTERM) == 0
     assert sum('"yard"' in line and "relearning" in line for line in watch.lines) == 1
     assert second.connections == 1
