@@ -37,6 +37,7 @@ if not get_option('plugin')
   endif
   subdir_done()
 endif
+subdir('picture')
 subdir('gst-plugin')
 if get_option('program')
   subdir('cli')

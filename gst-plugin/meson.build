@@ -4,22 +4,12 @@ gstreamer = [
 ]
 
 # What the program and the tests use too.
-media_dependencies = [
-  platematte_dep,
-  gstreamer,
-  dependency('gdk-pixbuf-2.0', include_type: 'system'),
-  dependency('gio-2.0', include_type: 'system'),
-  dependency('libexif', include_type: 'system'),
-  dependency('libpng', include_type: 'system'),
-  dependency('libwebp', include_type: 'system'),
-  dependency('libwebpdemux', include_type: 'system'),
-]
+media_dependencies = [picture_dep, gstreamer]
 media_dep = declare_dependency(
   link_with: static_library(
     'platematte-media',
     'colour_names.cpp',
     'formats.cpp',
-    'picture_file.cpp',
     dependencies: media_dependencies,
     gnu_symbol_visibility: 'inlineshidden',
     pic: true,

@@ -19,7 +19,7 @@ int main(int count, char** arguments) try {
   platematte::checkPictureSize(width, height);
 
   const scene::Drawing room = scene::room(width, height);
-  platematte::gst::writePng(room.moved(1.5F, -0.75F).photograph(2).image(), arguments[4]);
+  platematte::writePng(room.moved(1.5F, -0.75F).photograph(2).image(), arguments[4]);
   for (int frame = 0; frame < frames; ++frame) {
     const float time = static_cast<float>(frame) / static_cast<float>(frames);
     const float walked = std::min(time / 0.6F, 1.0F);

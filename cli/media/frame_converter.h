@@ -2,15 +2,9 @@
 
 #include "media/colours.h"
 #include "media/pixels.h"
+#include "orientation.h"
 
 namespace platematte::cli {
-
-/// How a stored picture is turned upright: first transposed, and then flipped.
-struct Orientation {
-  bool transposed = false;
-  bool flipX = false;
-  bool flipY = false;
-};
 
 /// FFmpeg's name for one of the formats that the element is given or gives.
 AVPixelFormat pixelFormatOf(GstVideoFormat format);

@@ -22,9 +22,10 @@ bool isHeif(const std::string& path) {
   return (has("mif1") || has("heic") || has("avif")) && !has("avis");
 }
 
-Still stillOf(Picture picture, const Colours& colours) {
+Still stillOf(Picture picture, const Colours& colours, double pixelAspect = 1) {
   GstVideoInfo like;
   gst_video_info_set_format(&like, GST_VIDEO_FORMAT_RGBA, 1, 1);
+  gst_util_double_to_fraction(pixelAspect, &like.par_n, &like.par_d);
   return {toSample(std::move(picture), like, 0, 0), colours};
 }
 
@@ -33,9 +34,9 @@ Still readHeif(const std::string& path) {
   const auto check = [](const heif_error& error) {
     if (error.code == heif_error_Unsupported_feature ||
         error.code == heif_error_Unsupported_filetype)
-      throw gst::FileError(std::string("this kind of HEIF is not supported: ") + error.message);
+      throw FileError(std::string("this kind of HEIF is not supported: ") + error.message);
     if (error.code != heif_error_Ok)
-      throw gst::FileError(std::string("the picture is cut short or damaged: ") + error.message);
+      throw FileError(std::string("the picture is cut short or damaged: ") + error.message);
   };
   const std::shared_ptr<heif_context> file(heif_context_alloc(), heif_context_free);
   heif_context_set_max_decoding_threads(file.get(), 0);
@@ -76,56 +77,60 @@ Still readHeif(const std::string& path) {
   return stillOf(std::move(picture), colours);
 }
 
-int tiffOrientation(const std::string& path) {
+Still readAsPlate(const std::string& path) {
+  PictureFile file = readPictureFile(path);
+  Colours colours{.matrix = AVCOL_SPC_RGB};
+  colours.setProfile(file.profile);
+  return stillOf(std::move(file.picture), colours, file.pixelAspect);
+}
+
+Still readWithFfmpeg(const std::string& path, std::optional<Orientation> orientation = {}) {
+  VideoReader reader(path, {.picture = true, .orientation = orientation});
+  return {reader.next(), reader.colours()};
+}
+
+/// FFmpeg keeps a TIFF's 16 bits and straight alpha, but knows only the plain kinds. The reader of
+/// plates knows all, in 8 bits.
+Still readTiff(const std::string& path) {
   TIFFSetErrorHandler(nullptr);
   TIFFSetWarningHandler(nullptr);
   const std::unique_ptr<TIFF, void (*)(TIFF*)> file(TIFFOpen(path.c_str(), "r"), TIFFClose);
-  std::uint16_t orientation = 0;
-  if (file) TIFFGetField(file.get(), TIFFTAG_ORIENTATION, &orientation);
-  return orientation;
-}
-
-Still readWithFfmpeg(const std::string& path, const std::string& type) {
-  // FFmpeg reads the EXIF orientation of JPEG alone.
-  const gst::PictureMetadata metadata = gst::readMetadata(path);
-  const int exif = type == "image/tiff" ? tiffOrientation(path) : metadata.orientation;
-  VideoReader::Options options{.picture = true};
-  if (exif > 0 && exif <= 8)
-    options.orientation = {exif > 4, exif % 4 >= 2, exif == 3 || exif == 4 || exif > 6};
-  VideoReader reader(path, options);
-  Still still{reader.next(), reader.colours()};
-  still.colours.setProfile(metadata.profile);
-  return still;
+  if (!file) throw FileError("the picture is cut short or damaged");
+  const auto field = [&](ttag_t tag) {
+    std::uint16_t value = 0;
+    TIFFGetFieldDefaulted(file.get(), tag, &value);
+    return value;
+  };
+  constexpr std::array kPlainCompressions{COMPRESSION_NONE,    COMPRESSION_PACKBITS,
+                                          COMPRESSION_LZW,     COMPRESSION_LZMA,
+                                          COMPRESSION_DEFLATE, COMPRESSION_ADOBE_DEFLATE};
+  const bool plain = TIFFIsTiled(file.get()) == 0 && TIFFIsBigTIFF(file.get()) == 0 &&
+                     field(TIFFTAG_PHOTOMETRIC) <= PHOTOMETRIC_RGB &&
+                     std::ranges::count(kPlainCompressions, field(TIFFTAG_COMPRESSION)) > 0;
+  return plain ? readWithFfmpeg(path, Orientation::fromExif(field(TIFFTAG_ORIENTATION)))
+               : readAsPlate(path);
 }
 
 }  // namespace
 
 bool isStill(const std::string& path) try {
-  const bool image = gst::mimeTypeOf(path).starts_with("image/");
+  const bool image = mimeTypeOf(path).starts_with("image/");
   if (isHeif(path)) return true;
   // A camera's raw MJPEG begins like a JPEG, and only its name tells them apart.
   if (extensionOf(path).starts_with(".mj")) return false;
   const std::string container = containerOf(path);
   if (container == "gif" || container == "apng" || container.starts_with("mov")) return false;
   return image || container.ends_with("_pipe");
-} catch (const gst::FileError& error) {
+} catch (const FileError& error) {
   throw Failure("cannot read " + inQuotes(path) + ": " + error.what());
 }
 
 Still readStill(const std::string& path) try {
-  const std::string type = gst::mimeTypeOf(path);
+  const std::string type = mimeTypeOf(path);
   if (isHeif(path)) return readHeif(path);
-  try {
-    return readWithFfmpeg(path, type);
-  } catch (const std::runtime_error&) {
-    // The element reads some kinds of these that FFmpeg does not, such as tiled TIFF.
-    throwIfStopped();
-    for (const char* known : {"image/png", "image/jpeg", "image/tiff", "image/bmp", "image/webp"}) {
-      if (type == known) return stillOf(gst::readPicture(path), {.matrix = AVCOL_SPC_RGB});
-    }
-    throw;
-  }
-} catch (const gst::FileError& error) {
+  if (type == "image/png" || type == "image/jpeg" || type == "image/webp") return readAsPlate(path);
+  return type == "image/tiff" ? readTiff(path) : readWithFfmpeg(path);
+} catch (const FileError& error) {
   throw Failure("cannot read " + inQuotes(path) + ": " + error.what());
 }
 

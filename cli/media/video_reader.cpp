@@ -115,9 +115,6 @@ void VideoReader::open() {
   decoder_->max_pixels = kMaxPixels + kMaxPixels / 8;  // Decoders count their padding too.
   const bool exr = decoder_->codec_id == AV_CODEC_ID_EXR;
   if (exr) decoder_->get_buffer2 = getMarkedBuffer;
-  // The JPEG decoder would fill in a missing end.
-  if (options_.picture && decoder_->codec_id == AV_CODEC_ID_MJPEG)
-    decoder_->err_recognition |= AV_EF_EXPLODE;
   // A thread has a frame of up to 16 bits, and side data of about that size.
   if (!options_.picture)
     limitThreads(*decoder_, framesAtOnce(std::size_t{6} * decoder_->width * decoder_->height));
@@ -160,7 +157,7 @@ void VideoReader::describe(AVFrame& first) {
 
   first.sample_aspect_ratio = av_guess_sample_aspect_ratio(&demuxer_->format(), stream_, &first);
   const Orientation orientation = options_.orientation.value_or(orientationOf(first, *stream_));
-  turned_ = orientation.transposed || orientation.flipX || orientation.flipY;
+  turned_ = orientation.turns();
   converter_.emplace(first, orientation, rate_, options_.picture);
 }
 

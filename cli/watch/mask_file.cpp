@@ -19,9 +19,8 @@ MaskFile::MaskFile(const std::map<std::string, Polygon>& polygons, const std::st
   const VideoFormat format{PixelFormat::rgba, width, info.height};
   GstVideoInfo square;
   gst_video_info_set_format(&square, GST_VIDEO_FORMAT_RGBA, 1, 1);
-  Picture picture = base.empty()
-                        ? Picture(format)
-                        : toPicture(toSample(gst::readPicture(base), square, 0, 0), format);
+  Picture picture =
+      base.empty() ? Picture(format) : toPicture(toSample(readPicture(base), square, 0, 0), format);
   const MutableImage image = picture.mutableImage();
   cv::Mat canvas(info.height, width, CV_8UC4, image.planes[0], image.strides[0]);
   for (const auto& [name, polygon] : polygons) {

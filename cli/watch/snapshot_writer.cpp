@@ -17,7 +17,7 @@ void writeCutout(const Object& object, const Picture& picture, const fs::path& f
   part.planes[0] += top * part.strides[0] + std::ptrdiff_t{4} * left;
   part.format.width = std::min(object.x + object.width + margin, part.format.width) - left;
   part.format.height = std::min(object.y + object.height + margin, part.format.height) - top;
-  gst::writePng(part, file);
+  writePng(part, file);
 }
 
 void writeBytes(const std::string& bytes, const fs::path& file) {

@@ -21,7 +21,7 @@ TEST(PlateFile, EveryUsualKindIsReadWhateverItsName) {
   for (const auto& entry : std::filesystem::directory_iterator(folder / "kinds")) {
     SCOPED_TRACE(entry.path());
     ++kinds;
-    const Picture picture = gst::readPicture(entry.path());
+    const Picture picture = readPicture(entry.path());
     ASSERT_EQ(picture.image().format.width, kWidth);
     const bool grey = entry.path().filename().string().starts_with("grey");
     double error = 0;
@@ -33,7 +33,7 @@ TEST(PlateFile, EveryUsualKindIsReadWhateverItsName) {
     }
     EXPECT_LT(error / (kWidth * kHeight), 3);
   }
-  EXPECT_EQ(kinds, 17);
+  EXPECT_EQ(kinds, 21);
 }
 
 TEST(PlateFile, OneThatCannotBeReadIsABusErrorWithItsNameAndTheCause) {
@@ -56,8 +56,9 @@ TEST(PlateFile, OneThatCannotBeReadIsABusErrorWithItsNameAndTheCause) {
       "ftypheic\0\0\0\0mif1heic",
       24);
   ASSERT_EQ(mkfifo((folder / "pipe").c_str(), 0600), 0);
-  for (const std::string name : {"kinds/deep.png", "kinds/progressive.jpg", "kinds/turned.JPEG",
-                                 "kinds/plain.bmp", "kinds/lossy.webp", "kinds/lzw.tif"}) {
+  for (const std::string name :
+       {"kinds/deep.png", "kinds/progressive.jpg", "kinds/turned.JPEG", "kinds/plain.bmp",
+        "kinds/lossy.webp", "kinds/lzw.tif", "kinds/plain.ppm"}) {
     std::filesystem::resize_file(folder / name, std::filesystem::file_size(folder / name) / 2);
     causes[name] = "cut short";
   }

@@ -58,6 +58,20 @@ def test_every_exif_orientation_is_applied(photo, tmp_path, kind):
         assert difference(Image.open(tmp_path / f"out{number}.png"), upright) < 3, number
 
 
+@pytest.mark.parametrize("kind", ["png", "jpg"])
+def test_a_picture_keeps_the_shape_of_its_pixels(clip, tmp_path, kind):
+    ffmpeg("-i", clip.plate, "-vf", "setsar=4/3", tmp_path / f"in.{kind}")
+    cut(tmp_path / f"in.{kind}", tmp_path / "out.png", *AS_IT_IS)
+    assert Image.open(tmp_path / "out.png").info["aspect"] == (4, 3)
+
+
+@pytest.mark.parametrize("mode, compression", [("RGB", "jpeg"), ("CMYK", "raw"), ("RGB", "zstd")])
+def test_unusual_tiffs_are_read(photo, tmp_path, mode, compression):
+    photo.convert(mode).save(tmp_path / "in.tiff", compression=compression)
+    cut(tmp_path / "in.tiff", tmp_path / "out.png", *AS_IT_IS)
+    assert difference(Image.open(tmp_path / "out.png"), photo) < 4
+
+
 @pytest.mark.parametrize("name, bits", [("in.heic", 8), ("in.heic", 10), ("in.avif", 8)])
 def test_heif_is_read_with_its_profile(clip, photo, tmp_path, name, bits):
     in_p3(photo).save(tmp_path / "in.png", icc_profile=display_p3())

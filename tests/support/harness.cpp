@@ -46,7 +46,7 @@ Folder::~Folder() {
 }
 
 std::string Folder::save(const Drawing& drawing, const std::string& name) const {
-  gst::writePng(drawing.photograph().image(), *this / name);
+  writePng(drawing.photograph().image(), *this / name);
   return *this / name;
 }
 

@@ -35,6 +35,15 @@ def main():
     turned.save(folder / "turned.JPEG", exif=orientation, quality=95)
     turned.save(folder / "turned.png", exif=orientation)
     turned.save(folder / "turned.webp", exif=orientation, lossless=True)
+    # ImageMagick writes the EXIF chunk after the pixels.
+    png, exif = (folder / "turned.png").read_bytes(), chunk(b"eXIf", orientation.tobytes()[6:])
+    assert exif in png
+    (folder / "turned-late.png").write_bytes(png[:-12].replace(exif, b"") + exif + png[-12:])
+    # Many webcams leave stray bytes between the parts of a JPEG.
+    jpeg = (folder / "turned.JPEG").read_bytes()
+    (folder / "stray-bytes.jpg").write_bytes(jpeg.replace(b"\xff\xdb", b"\0\0\xff\xdb", 1))
+    picture.convert("CMYK").save(folder / "inks.jpg", quality=95)
+    picture.save(folder / "plain.ppm")
     picture.save(folder / "lzw.tif", compression="tiff_lzw")
     picture.save(folder / "plain.bmp")
     picture.save(folder / "lossy.webp", quality=95)
