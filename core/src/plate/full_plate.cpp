@@ -74,12 +74,12 @@ void forEachTile(Size size, const Body& body) {
 void FullPlate::resolve(const Raster& frame, int factor, PlanePool& pool) {
   if (own_ || shared_) return;
   if (!source_) {
-    own_ = std::make_unique<Still>(frame, pool);
+    own_ = std::make_shared<Still>(frame, pool);
     return;
   }
   source_->resolve(frame, factor, pool);
   if (correction_.light) {
-    auto rebased = std::make_unique<Still>(frame.size);
+    auto rebased = std::make_shared<Still>(frame.size);
     forEachTile(frame.size, [&](const Rect& tile) {
       writePixels(rebased->canvas(), tile.within(frame.rect()),
                   source_->corrected(tile, correction_, factor), {});
@@ -110,8 +110,8 @@ Colour FullPlate::corrected(const Rect& rect, const Correction& correction, int 
 void FullPlate::patch(const Raster& frame, const Repair& repair, int factor) {
   const Plane& mask = repair.fresh;
   PlanePool& pool = mask.pool();
-  if (!own_) {
-    own_ = std::make_unique<Still>(shared_->copy());
+  if (!own_ || own_.use_count() > 1) {
+    own_ = std::make_shared<Still>(pixels().copy());
     shared_.reset();
   }
   const Placement inverse = repair.correction.placement.inverse();
@@ -128,8 +128,15 @@ void FullPlate::patch(const Raster& frame, const Repair& repair, int factor) {
 }
 
 Picture FullPlate::snapshot(PlanePool& pool) const {
-  const std::scoped_lock lock(mutex_);
-  return pixels().toPicture(pool);
+  // Converting takes several frames' time, so it is done outside the lock, and patch() copies.
+  std::unique_lock lock(mutex_);
+  std::shared_ptr<const Still> held = own_ ? own_ : shared_;
+  lock.unlock();
+  Picture picture = held->toPicture(pool);
+  // Under the lock, so that these reads come before a patch() that finds the pixels unshared.
+  lock.lock();
+  held.reset();
+  return picture;
 }
 
 }  // namespace platematte

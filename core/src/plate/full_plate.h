@@ -37,9 +37,9 @@ class FullPlate {
   void resolve(const Raster& frame, int factor, PlanePool& pool);
   void patch(const Raster& frame, const Repair& repair, int factor);
 
-  mutable std::mutex mutex_;  // held to change the pixels, and by snapshot()
+  mutable std::mutex mutex_;  // held to change the pixels, and to share them with snapshot()
   std::shared_ptr<const Still> shared_;
-  std::unique_ptr<Still> own_;
+  std::shared_ptr<Still> own_;  // a snapshot that is under way shares it
   std::shared_ptr<FullPlate> source_;
   Correction correction_;
 };

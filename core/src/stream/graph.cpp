@@ -109,7 +109,8 @@ struct Graph::Nodes {
         shrink(inAnyOrder(stages, &Stages::shrink)),
         repair(graph, flow::serial,
                [&](const Pair& pair) {
-                 stages.repair(*std::get<0>(pair).job, std::get<1>(pair).get());
+                 Job& job = *std::get<0>(pair).job;
+                 stages.repair(job, feedbackFor(job, std::get<1>(pair)).get());
                  return std::get<0>(pair);
                }),
         compare(inAnyOrder(stages, &Stages::compare)),
@@ -117,7 +118,7 @@ struct Graph::Nodes {
         solve(graph, flow::serial,
               [&](const Ticket& ticket, Fork::output_ports_type& ports) {
                 const std::vector<JobPtr> left = stages.solve(ticket.job);
-                std::get<1>(ports).try_put(ticket.job->isLive() ? ticket.job : nullptr);
+                std::get<1>(ports).try_put(ticket.job->failure ? nullptr : ticket.job);
                 for (const JobPtr& job : left) std::get<0>(ports).try_put({job, solved++});
               }),
         survey(inAnyOrder(stages, &Stages::survey)),
@@ -159,7 +160,18 @@ struct Graph::Nodes {
             }};
   }
 
+  /// A request to empty the window goes round the loop like a frame, but neither takes a frame's
+  /// feedback nor gives any.
+  JobPtr feedbackFor(const Job& job, JobPtr arrived) {
+    if (!arrived || arrived->isFrame()) feedback.push_back(std::move(arrived));
+    if (!job.isFrame()) return nullptr;
+    JobPtr oldest = std::move(feedback.front());
+    feedback.pop_front();
+    return oldest;
+  }
+
   std::function<void(JobPtr)> finished;
+  std::deque<JobPtr> feedback;  // repair's own; null for a frame that teaches nothing
   std::size_t solved = 0;
   tbb::task_group_context context{tbb::task_group_context::isolated};
   flow::graph graph{context};

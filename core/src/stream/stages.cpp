@@ -8,6 +8,7 @@
 #include "finish/finish.h"
 #include "image/filters.h"
 #include "plate/full_plate.h"
+#include "support/parallel.h"
 
 namespace platematte {
 namespace {
@@ -121,6 +122,8 @@ void Stages::shrink(Job& job) const {
 }
 
 void Stages::repair(Job& job, const Job* earlier) {
+  // If this frame has failed, what the user asked of the plate waits for the next.
+  if (job.request.picture || job.request.capture) request_ = std::move(job.request);
   attempt(job, "repair", &StageTimes::plate, [&] {
     const Options& options = job.settings->options;
     const PlateSettings wanted{job.settings->parts.repairsPlate, options.upkeep,
@@ -129,8 +132,8 @@ void Stages::repair(Job& job, const Job* earlier) {
       keeper_.learn({*earlier->frame, *earlier->repair, earlier->draft, earlier->bounds},
                     earlier->seconds, wanted);
     }
-    job.repair =
-        keeper_.repair(*job.frame, job.guide.subject, job.seconds, std::move(job.request), wanted);
+    job.repair = keeper_.repair(*job.frame, job.guide.subject, job.seconds,
+                                std::exchange(request_, {}), wanted);
     job.previous = lastSeen_;
     job.summary.plate = job.repair->report;
   });
@@ -278,7 +281,9 @@ void Stages::refine(Job& job) {
   if (!job.isFrame()) refiner_->forget();
   if (job.discard) cleaner_ = {};
   if (job.discard || (job.isFrame() && !job.settings->options.objects)) tracker_.forget();
-  attempt(job, "refine", &StageTimes::edges, [&] {
+  if (!job.repair) return;
+  // A frame that has failed since it patched the small plate must still patch the full-size one.
+  timed({"refine", -1, job.summary.tag}, job.summary.stageTimes.edges, job.failure, [&] {
     const Options& options = job.settings->options;
     const Repair& repair = *job.repair;
     repair.full->meet(job.input, repair, scale_);
@@ -286,7 +291,7 @@ void Stages::refine(Job& job) {
       const std::scoped_lock lock(plateMutex_);
       plate_ = repair.full;
     }
-    if (job.discard) return;
+    if (job.discard || job.failure) return;
     const auto readPlate = [&](const Rect& rect) {
       return repair.full->read(rect, repair, scale_);
     };
@@ -316,7 +321,15 @@ std::shared_ptr<const Still> Stages::makeOverPicture(const Raster& picture) cons
 }
 
 std::shared_ptr<const IgnoreMask> Stages::makeIgnoreMask(const Raster& picture) const {
+  // Both sizes come from one decision, so that grey means the same to the alpha and the objects.
   Still full = fitted(picture);
+  forEachBand(Rect::of(full.size()), [&](const Rect& band) {
+    Colour colour = readColour(full.raster(), band, Chroma::exact, pool_);
+    for (int y = 0; y < band.height(); ++y) {
+      for (int x = 0; x < band.width(); ++x) colour[0](x, y) = colour[0](x, y) > 127.5F ? 255 : 0;
+    }
+    writePixels(full.canvas(), band, colour, {});
+  });
   Plane working =
       std::move(platematte::shrink(full.raster(), scale_.factor, scale_.working(), pool_)[0]);
   for (int y = 0; y < working.height(); ++y) {

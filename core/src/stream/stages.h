@@ -76,6 +76,7 @@ class Stages {
 
   // repair's own.
   PlateKeeper keeper_;
+  PlateRequest request_;
   Observation lastSeen_;
 
   // solve's own.

@@ -134,11 +134,11 @@ class Stream::Impl {
     auto job = std::make_shared<Job>();
     job->discard = discard;
     std::unique_lock lock(mutex_);
-    if (drained_ < fed_) {
-      graph_.put(std::move(job));
-      drained_ = fed_;
-    }
+    // After a drain the window is empty, but a flush still has the objects to discard.
+    if ((discard ? flushed_ : drained_) < fed_) graph_.put(std::move(job));
+    drained_ = fed_;
     if (!discard) return;
+    flushed_ = fed_;
     fetched_ = fed_;
     changed_.notify_all();
     await(lock, [&] { return finished_ >= fed_; });
@@ -233,6 +233,7 @@ class Stream::Impl {
       results_;  // a ring, so that finishing cannot fail
   std::int64_t fed_ = 0;
   std::int64_t drained_ = 0;  // frames before this need no more input to finish
+  std::int64_t flushed_ = 0;  // frames before this have left no trace but in the plate
   std::int64_t finished_ = 0;
   std::int64_t fetched_ = 0;
 
