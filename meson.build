@@ -28,6 +28,11 @@ endif
 sanitised = get_option('b_sanitize') != 'none'
 
 subdir('core')
+python_package = []
+subdir('python')
+if get_option('wheel')
+  subdir_done()
+endif
 if not get_option('plugin')
   if get_option('tests').enabled()
     media_dep = disabler()

@@ -47,13 +47,13 @@ std::string divided(const std::string& text) {
 /// Adds a subcommand whose arguments live as long as the program's.
 template <class Arguments>
 std::pair<CLI::App*, Arguments*> addCommand(CLI::App& app, const char* name,
-                                            const char* description,
-                                            void (*run)(const Arguments&)) {
+                                            const char* description, void (*run)(const Arguments&),
+                                            void (*start)() = startGstreamerAlone) {
   auto arguments = std::make_shared<Arguments>();
-  CLI::App* command = app.add_subcommand(name, description)->callback([arguments, run] {
-    startGstreamer();
+  CLI::App* command = app.add_subcommand(name, description)->callback([arguments, run, start] {
+    start();
     catchStopSignals();
-    // OpenCV's own threads would compete with the element's, and cannot report that none can start.
+    // OpenCV's own threads would compete with the library's, and cannot report that none can start.
     cv::setNumThreads(0);
     run(*arguments);
   });
@@ -77,7 +77,7 @@ void addCutOptions(CLI::App* command, CutArguments* arguments) {
       ->type_name("NAME");
   command
       ->add_option("--set", arguments->settings,
-                   "Set a property of the element, such as sensitivity=0.6, fill-holes=0.001 or "
+                   "Set an option, such as sensitivity=0.6, fill-holes=0.001 or "
                    "despeckle=0.001")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
@@ -170,8 +170,9 @@ void addPlate(CLI::App& app) {
 }
 
 void addWatch(CLI::App& app) {
-  const auto [command, arguments] = addCommand(
-      app, "watch", "Report what comes and goes before cameras, as JSON lines", runWatch);
+  const auto [command, arguments] =
+      addCommand(app, "watch", "Report what comes and goes before cameras, as JSON lines", runWatch,
+                 startGstreamer);
   auto* sources = command
                       ->add_option("SOURCE", arguments->sources,
                                    "rtsp://..., http://... (MJPEG), /dev/video* or a file")
@@ -180,11 +181,10 @@ void addWatch(CLI::App& app) {
                     ->add_option("--plate", arguments->plate,
                                  "A picture of the empty scene. Without one, it is learned")
                     ->type_name("FILE");
-  auto* settings = command
-                       ->add_option("--set", arguments->settings,
-                                    "Set a property of the element, such as min-area=0.001")
-                       ->type_name("NAME=VALUE")
-                       ->allow_extra_args(false);
+  auto* settings =
+      command->add_option("--set", arguments->settings, "Set an option, such as min-area=0.001")
+          ->type_name("NAME=VALUE")
+          ->allow_extra_args(false);
   command->add_option("--config", arguments->config, "A TOML file of cameras, zones and outputs")
       ->type_name("FILE")
       ->excludes(sources, plate, settings);

@@ -35,6 +35,11 @@ core_sources = files(
   'src/agents/matting.cpp',
   'src/agents/own.cpp',
   'src/agents/smoothing.cpp',
+  'src/c_api/errors.cpp',
+  'src/c_api/options.cpp',
+  'src/c_api/picture.cpp',
+  'src/c_api/stream.cpp',
+  'src/c_api/summary.cpp',
   'src/consensus/consensus.cpp',
   'src/consensus/frame_state.cpp',
   'src/consensus/measures.cpp',
@@ -66,6 +71,9 @@ core_sources = files(
   'src/objects/shapes.cpp',
   'src/objects/track.cpp',
   'src/objects/tracker.cpp',
+  'src/options/option_set.cpp',
+  'src/options/table.cpp',
+  'src/options/text.cpp',
   'src/paper/colour_term.cpp',
   'src/paper/edge_term.cpp',
   'src/paper/paper.cpp',
@@ -134,13 +142,28 @@ core_internal = declare_dependency(
   dependencies: core_dependencies,
 )
 
+# Every shared object of ours links this: unwinder.cpp says why. 32-bit ARM unwinds in another way.
+unwinder_dep = declare_dependency()
+if host_machine.cpu_family() != 'arm'
+  unwinder_dep = declare_dependency(
+    link_whole: static_library('platematte-unwinder', 'src/support/unwinder.cpp', pic: true),
+    link_args: ['-Wl,--wrap=__gxx_personality_v0', '-Wl,--wrap=_Unwind_Resume'],
+    dependencies: dependency('dl'),
+  )
+endif
+
+if get_option('wheel')
+  platematte_dep = declare_dependency(link_with: core_static, include_directories: public_headers)
+  subdir_done()
+endif
+
 core_library = shared_library(
   'platematte',
   link_whole: core_static,
-  dependencies: core_dependencies,
+  dependencies: [core_dependencies, unwinder_dep],
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
   link_depends: 'exports.map',
-  version: '1.0.0',
+  version: '1.1.0',
   soversion: 1,
   install: true,
 )

@@ -54,6 +54,17 @@ void copyMetadata(GstBuffer* from, GstBuffer* to) {
 
 }  // namespace
 
+HeldFrame::HeldFrame(const GstVideoInfo& inputInfo, GstBuffer* inputBuffer,
+                     const GstVideoInfo& outputInfo, Handle<GstBuffer> outputBuffer)
+    : buffer(std::move(outputBuffer)),
+      input(inputInfo, inputBuffer, GST_MAP_READ),
+      output(outputInfo, buffer.get(), GST_MAP_READWRITE) {}
+
+std::optional<double> secondsOf(const GstBuffer* buffer) {
+  if (!GST_CLOCK_TIME_IS_VALID(buffer->pts)) return std::nullopt;
+  return static_cast<double>(buffer->pts) / GST_SECOND;
+}
+
 OutputPool::OutputPool(GstCaps* caps, const GstVideoInfo& info) : pool_(newPool()) {
   GstStructure* config = gst_buffer_pool_get_config(pool_.get());
   gst_buffer_pool_config_set_params(config, caps, info.size, 0, 0);

@@ -2,9 +2,24 @@
 
 #include <gst/video/video.h>
 
-#include "handles.h"
+#include <optional>
+
+#include "formats.h"
 
 namespace platematte::gst {
+
+/// A frame that the stream has borrowed.
+struct HeldFrame {
+  HeldFrame(const GstVideoInfo& inputInfo, GstBuffer* inputBuffer, const GstVideoInfo& outputInfo,
+            Handle<GstBuffer> outputBuffer);
+
+  Handle<GstBuffer> buffer;  ///< The output.
+  MappedFrame input;
+  MappedFrame output;
+};
+
+/// Its timestamp, if it has one.
+std::optional<double> secondsOf(const GstBuffer* buffer);
 
 /// Output buffers. The pool is ours and has no limit, as a downstream one might have fewer
 /// buffers than the window needs.

@@ -2,35 +2,13 @@
 
 #include <utility>
 
-#include "colour_names.h"
-#include "picture_file.h"
+#include "option_files.h"
 
 namespace platematte::gst {
 namespace {
 
 /// Until the caps or a buffer say otherwise.
 constexpr GstClockTime kUsualDuration = GST_SECOND / 25;
-
-bool needsNewStream(const Options& now, const Options& next) {
-  return now.preset != next.preset || now.delay() != next.delay() || now.threads != next.threads ||
-         now.agents != next.agents || now.denoiser != next.denoiser ||
-         now.inputAlpha != next.inputAlpha;
-}
-
-Picture swatchOf(unsigned colour) {
-  Picture swatch({PixelFormat::rgb, 1, 1});
-  for (unsigned c = 0; c < 3; ++c)
-    swatch.mutableImage().planes[0][c] = colour >> (16 - 8 * c) & 0xFFU;
-  return swatch;
-}
-
-Options checked(const Settings& settings) {
-  try {
-    return settings.checkedOptions();
-  } catch (const Error& error) {
-    throw Failure(GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS, error.what());
-  }
-}
 
 }  // namespace
 
@@ -45,9 +23,8 @@ ElementState::ElementState(GstElement* element, GstPad* sink, GstPad* source)
 
 void ElementState::setProperty(guint index, const GValue* value) {
   const std::scoped_lock lock(mutex_);
-  const std::uint64_t plateBefore = settings_.plate.version;
   setSetting(settings_, index, value);
-  if (settings_.plate.version != plateBefore) captureWanted_ = false;
+  if (settings_.file("plate").version == settings_.version) captureWanted_ = false;
 }
 
 void ElementState::getProperty(guint index, GValue* value) const {
@@ -77,60 +54,49 @@ bool ElementState::savePlate(const std::string& path) const {
 
 int ElementState::capacity() const {
   const std::scoped_lock lock(mutex_);
-  return stream_ ? stream_->capacity() : settings_.options.delay() + 4;
+  return stream_ ? stream_->capacity() : settings_.delay() + 4;
 }
 
 std::pair<GstClockTime, GstClockTime> ElementState::latency() const {
   const int held = capacity();
   const std::scoped_lock lock(mutex_);
-  return {settings_.options.delay() * frameDuration_, held * frameDuration_};
+  return {settings_.delay() * frameDuration_, held * frameDuration_};
 }
 
 void ElementState::updateLatency(GstClockTime frameDuration) {
   std::unique_lock lock(mutex_);
   frameDuration_ = frameDuration;
-  const GstClockTime delay = settings_.options.delay() * frameDuration;
+  const GstClockTime delay = settings_.delay() * frameDuration;
   if (std::exchange(announcedDelay_, delay) == delay) return;
   lock.unlock();
   gst_element_post_message(element_, gst_message_new_latency(GST_OBJECT(element_)));
 }
 
-bool ElementState::load(const FileSetting& setting, const std::string& what, Loaded& loaded) {
-  if (loaded.version == setting.version) return false;
+void ElementState::readSettings(const Settings& now) {
   try {
-    loaded = {setting.version,
-              setting.path.empty() ? std::nullopt : std::optional(readPicture(setting.path))};
-  } catch (const FileError& error) {
-    const bool there = g_file_test(setting.path.c_str(), G_FILE_TEST_EXISTS) != FALSE;
-    throw Failure(GST_RESOURCE_ERROR,
-                  there ? GST_RESOURCE_ERROR_READ : GST_RESOURCE_ERROR_NOT_FOUND,
-                  "Cannot read the " + what + " \"" + setting.path + "\": " + error.what() + ".");
+    now.writeTo(options_);
+  } catch (const Error& error) {
+    throw Failure(GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS, error.what());
   }
-  return true;
-}
-
-bool ElementState::loadOver(const Settings& settings) {
-  const FileSetting& over = settings.over;
-  if (settings.overKind() != Over::picture || over_.version == over.version) return false;
-  if (g_file_test(over.path.c_str(), G_FILE_TEST_EXISTS) != FALSE)
-    return load(over, "background", over_);
-  const std::optional<unsigned> colour = parseColour(over.path);
-  if (!colour) {
-    throw Failure(GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
-                  "over is \"" + over.path +
-                      "\", which is no file, no colour such as green or #20c060, and not blur.");
+  for (const auto& [name, file] : now.files) {
+    try {
+      if (file.version > readVersion_) setTextOrFile(options_, name, file.path);
+    } catch (const FileError& error) {
+      const bool there = g_file_test(file.path.c_str(), G_FILE_TEST_EXISTS) != FALSE;
+      throw Failure(GST_RESOURCE_ERROR,
+                    there ? GST_RESOURCE_ERROR_READ : GST_RESOURCE_ERROR_NOT_FOUND, error.what());
+    }
   }
-  over_ = {over.version, swatchOf(*colour)};
-  return true;
+  if (now.file("plate").version > readVersion_) {
+    newPlate_ = true;
+    captured_ = false;
+  }
+  readVersion_ = now.version;
 }
 
 void ElementState::open() {
   // So that a mistake shows at once, and not when a camera first sends a frame.
-  const Settings now = settings();
-  checked(now);
-  load(now.plate, "plate", plate_);
-  load(now.ignoreMask, "ignore mask", ignoreMask_);
-  loadOver(now);
+  readSettings(settings());
   reporter_.reset();
 }
 
@@ -149,9 +115,9 @@ void ElementState::close() {
   negotiated_ = {};
   deferred_.clear();
   appliedVersion_.reset();
-  plate_ = {};
-  ignoreMask_ = {};
-  over_ = {};
+  options_ = OptionSet();
+  readVersion_ = 0;
+  captured_ = false;
 }
 
 bool ElementState::activate(bool active) {
@@ -205,25 +171,21 @@ bool ElementState::renegotiateIfNeeded(bool opaque) {
   return false;
 }
 
-void ElementState::rebuildStream(const Options& options) {
-  if (options.inputAlpha == InputAlpha::guide && !GST_VIDEO_INFO_HAS_ALPHA(&negotiated_.input)) {
-    throw Error(std::string("input-alpha is guide, but the input is ") +
-                GST_VIDEO_INFO_NAME(&negotiated_.input) + ", which has no alpha");
-  }
+void ElementState::rebuildStream() {
+  checkGuide(options_.options(), negotiated_.input);
   const VideoFormat input = formatOf(negotiated_.input);
   // What was learned carries over, unless the given plate would be sharper at the new size, or is
   // set aside at present and would be lost for good.
   const bool sameSize = input.width == streamFormat_.width && input.height == streamFormat_.height;
-  const bool carried = stream_ && (!plate_.picture || (sameSize && !reporter_.plateIsLearned()));
+  const bool carried =
+      stream_ && !newPlate_ && (!hasGivenPlate() || (sameSize && !reporter_.plateIsLearned()));
   const std::optional<Picture> learned = carried ? stream_->plate() : std::nullopt;
-  auto stream = std::make_shared<Stream>(input, formatOf(negotiated_.output), options);
+  auto stream = std::make_shared<Stream>(options_, input, formatOf(negotiated_.output));
   if (learned) {
     stream->setPlate(learned->image());
-  } else if (plate_.picture) {
-    stream->setPlate(plate_.picture->image());
+  } else if (captured_) {
+    stream->capturePlate();
   }
-  if (ignoreMask_.picture) stream->setIgnoreMask(ignoreMask_.picture->image());
-  if (over_.picture) stream->setOverPicture(over_.picture->image());
   queue_.setStream(stream);
   streamFormat_ = input;
   formatChanged_ = false;
@@ -233,33 +195,19 @@ void ElementState::rebuildStream(const Options& options) {
 
 bool ElementState::applySettings(const Settings& now) {
   if (appliedVersion_ == now.version && !formatChanged_) return true;
-  const Options options = checked(now);
-  if (!stream_ || formatChanged_ || needsNewStream(applied_, options)) {
+  readSettings(now);
+  if (!stream_ || formatChanged_ || !stream_->configure(options_)) {
     if (queue_.drain() == GST_FLOW_FLUSHING) return false;
-    rebuildStream(options);
+    rebuildStream();
     updateLatency(frameDuration_);
-  } else {
-    stream_->setOptions(options);
+  } else if (newPlate_ && !hasGivenPlate()) {
+    // To unset a plate that was never set starts afresh too.
+    stream_->capturePlate();
   }
-  applied_ = options;
-  qos_ = now.qos;
-  if (load(now.plate, "plate", plate_)) {
-    if (plate_.picture) {
-      stream_->setPlate(plate_.picture->image());
-    } else {
-      stream_->capturePlate();
-    }
-  }
-  reporter_.setPlateName(plate_.picture ? now.plate.path : "");
-  if (load(now.ignoreMask, "ignore mask", ignoreMask_)) {
-    if (ignoreMask_.picture) {
-      stream_->setIgnoreMask(ignoreMask_.picture->image());
-    } else {
-      stream_->clearIgnoreMask();
-    }
-  }
-  if (loadOver(now) && over_.picture) stream_->setOverPicture(over_.picture->image());
-  reporter_.setFrameMessages(now.frameMessages);
+  newPlate_ = false;
+  qos_ = options_.number("qos") != 0;
+  reporter_.setPlateName(hasGivenPlate() ? now.file("plate").path : "");
+  reporter_.setFrameMessages(options_.number("frame-messages") != 0);
   appliedVersion_ = now.version;
   return true;
 }
@@ -268,7 +216,7 @@ GstFlowReturn ElementState::chain(Handle<GstBuffer> buffer) {
   // One copy serves the whole frame, as the output's format must go with `over`.
   const Settings now = settings();
   if (!sendDeferred() || !deferred_.empty() || !negotiated_.pool ||
-      !renegotiateIfNeeded(now.overKind() != Over::nothing))
+      !renegotiateIfNeeded(now.opaque()))
     return queue_.flushing() ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
   if (!applySettings(now)) return GST_FLOW_FLUSHING;
   // A source whose frames are all late, through no fault of ours, still gets as many done as can
@@ -282,7 +230,7 @@ GstFlowReturn ElementState::chain(Handle<GstBuffer> buffer) {
     return flow;
   if (captureWanted_.exchange(false)) {
     stream_->capturePlate();
-    plate_.picture.reset();
+    captured_ = true;
     reporter_.setPlateName("");
   }
 
@@ -294,14 +242,11 @@ GstFlowReturn ElementState::chain(Handle<GstBuffer> buffer) {
   if (negotiated_.input.fps_n == 0 && duration > frameDuration_ && duration <= GST_SECOND)
     updateLatency(duration);
 
-  std::optional<double> seconds;
-  if (GST_BUFFER_PTS_IS_VALID(buffer.get()))
-    seconds = static_cast<double>(GST_BUFFER_PTS(buffer.get())) / GST_SECOND;
   buffer = safeToHold(std::move(buffer), stream_->capacity());
   return queue_.feed(
       std::make_unique<HeldFrame>(negotiated_.input, buffer.get(), negotiated_.output,
                                   negotiated_.pool->outputFor(buffer.get())),
-      seconds);
+      secondsOf(buffer.get()));
 }
 
 bool ElementState::event(Handle<GstEvent> event) {

@@ -25,7 +25,7 @@ class ElementState {
   [[nodiscard]] std::pair<GstClockTime, GstClockTime> latency() const;
   [[nodiscard]] int capacity() const;
   /// Whether the output may do without alpha.
-  [[nodiscard]] bool opaque() const { return settings().overKind() != Over::nothing; }
+  [[nodiscard]] bool opaque() const { return settings().opaque(); }
 
   // State changes.
   void open();
@@ -46,16 +46,10 @@ class ElementState {
     std::unique_ptr<OutputPool> pool;
   };
 
-  /// A picture file as it was last read.
-  struct Loaded {
-    std::optional<std::uint64_t> version;
-    std::optional<Picture> picture;
-  };
-
   [[nodiscard]] Settings settings() const;
-  /// Returns whether the setting has changed since it was last loaded.
-  static bool load(const FileSetting& setting, const std::string& what, Loaded& loaded);
-  bool loadOver(const Settings& settings);
+  /// Brings options_ up to date, and reads the files that have been named since the last time.
+  void readSettings(const Settings& now);
+  [[nodiscard]] bool hasGivenPlate() const { return !captured_ && options_.picture("plate"); }
   bool serializedEvent(Handle<GstEvent> event);
   /// Returns false if one of them is refused.
   bool sendDeferred();
@@ -63,7 +57,7 @@ class ElementState {
   bool renegotiateIfNeeded(bool opaque);
   /// Returns false if it was interrupted by a flush.
   bool applySettings(const Settings& now);
-  void rebuildStream(const Options& options);
+  void rebuildStream();
   void updateLatency(GstClockTime frameDuration);
 
   GstElement* element_;
@@ -89,12 +83,12 @@ class ElementState {
   bool qos_ = true;
   GstClockTime lastTime_ = GST_CLOCK_TIME_NONE;
   VideoFormat streamFormat_;
-  Options applied_;
+  OptionSet options_;
+  std::uint64_t readVersion_ = 0;  // of the settings in options_
   std::optional<std::uint64_t> appliedVersion_;
   bool formatChanged_ = false;
-  Loaded plate_;
-  Loaded ignoreMask_;
-  Loaded over_;
+  bool newPlate_ = false;  // options_ has a plate, or none, that the stream has yet to take up
+  bool captured_ = false;  // the plate in options_ has been replaced by capture-plate
 };
 
 }  // namespace platematte::gst

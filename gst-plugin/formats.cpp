@@ -200,6 +200,12 @@ VideoFormat formatOf(const GstVideoInfo& info) {
   throw Error(std::string("the pixel format ") + info.finfo->name + " is not supported");
 }
 
+void checkGuide(const Options& options, const GstVideoInfo& input) {
+  if (options.inputAlpha != InputAlpha::guide || GST_VIDEO_INFO_HAS_ALPHA(&input)) return;
+  throw Error(std::string("input-alpha is guide, but the input is ") + GST_VIDEO_INFO_NAME(&input) +
+              ", which has no alpha");
+}
+
 MappedFrame::MappedFrame(const GstVideoInfo& info, GstBuffer* buffer, GstMapFlags flags) {
   checkLength(info, buffer);
   if (gst_video_frame_map(&frame_, &info, buffer, flags) == FALSE)

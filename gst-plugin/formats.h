@@ -4,6 +4,7 @@
 
 #include "handles.h"
 #include "platematte/image.h"
+#include "platematte/options.h"
 
 namespace platematte::gst {
 
@@ -19,6 +20,9 @@ Handle<GstCaps> chooseOutput(const GstCaps* input, GstCaps* allowed, bool opaque
 
 /// Throws Error for a pixel format that is in neither template.
 VideoFormat formatOf(const GstVideoInfo& info);
+
+/// Throws an Error that names the format if the input's alpha is to be the guide, and it has none.
+void checkGuide(const Options& options, const GstVideoInfo& input);
 
 /// A mapped buffer. Throws Error if the buffer is too short for its caps.
 class MappedFrame {

@@ -8,7 +8,7 @@ media_dependencies = [picture_dep, gstreamer]
 media_dep = declare_dependency(
   link_with: static_library(
     'platematte-media',
-    'colour_names.cpp',
+    'buffers.cpp',
     'formats.cpp',
     dependencies: media_dependencies,
     gnu_symbol_visibility: 'inlineshidden',
@@ -21,7 +21,6 @@ media_dep = declare_dependency(
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin = shared_module(
   'gstplatematte',
-  'buffers.cpp',
   'element.cpp',
   'lateness.cpp',
   'element_state.cpp',
@@ -29,7 +28,7 @@ plugin = shared_module(
   'output_queue.cpp',
   'properties.cpp',
   'reporter.cpp',
-  dependencies: media_dep,
+  dependencies: [media_dep, unwinder_dep],
   gnu_symbol_visibility: 'inlineshidden',
   link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
   link_depends: 'exports.map',

@@ -2,12 +2,6 @@
 
 namespace platematte::gst {
 
-HeldFrame::HeldFrame(const GstVideoInfo& inputInfo, GstBuffer* inputBuffer,
-                     const GstVideoInfo& outputInfo, Handle<GstBuffer> outputBuffer)
-    : buffer(std::move(outputBuffer)),
-      input(inputInfo, inputBuffer, GST_MAP_READ),
-      output(outputInfo, buffer.get(), GST_MAP_READWRITE) {}
-
 bool OutputQueue::start() {
   discard();
   {

@@ -4,21 +4,11 @@
 #include <deque>
 #include <mutex>
 
-#include "formats.h"
+#include "buffers.h"
 #include "platematte/stream.h"
 #include "reporter.h"
 
 namespace platematte::gst {
-
-/// A frame that the stream has borrowed.
-struct HeldFrame {
-  HeldFrame(const GstVideoInfo& inputInfo, GstBuffer* inputBuffer, const GstVideoInfo& outputInfo,
-            Handle<GstBuffer> outputBuffer);
-
-  Handle<GstBuffer> buffer;  ///< The output.
-  MappedFrame input;
-  MappedFrame output;
-};
 
 /// Holds frames and the events between them, and pushes each from the source pad's task as soon
 /// as it is ready. Pushing from the chain function would make a frame wait for the next one.

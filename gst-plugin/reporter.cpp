@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "objects.h"
-#include "platematte/error.h"
+#include "platematte/stream.h"
 
 namespace platematte::gst {
 namespace {
@@ -27,16 +27,11 @@ GstDebugCategory* logCategory() {
   return category;
 }
 
-const char* nameOf(PlateState state) {
-  if (state == PlateState::fits) return "fits";
-  return state == PlateState::mismatch ? "mismatch" : "relearning";
-}
-
 void describe(const PlateReport& plate, GstStructure* into) {
-  gst_structure_set(into, "state", G_TYPE_STRING, nameOf(plate.state), "learned", G_TYPE_BOOLEAN,
-                    plate.learned ? TRUE : FALSE, "fit", G_TYPE_DOUBLE, plate.fit, "shift-x",
-                    G_TYPE_DOUBLE, plate.shiftX, "shift-y", G_TYPE_DOUBLE, plate.shiftY, "gain",
-                    G_TYPE_DOUBLE, plate.gain, nullptr);
+  gst_structure_set(into, "state", G_TYPE_STRING, plateStateName(plate.state), "learned",
+                    G_TYPE_BOOLEAN, plate.learned ? TRUE : FALSE, "fit", G_TYPE_DOUBLE, plate.fit,
+                    "shift-x", G_TYPE_DOUBLE, plate.shiftX, "shift-y", G_TYPE_DOUBLE, plate.shiftY,
+                    "gain", G_TYPE_DOUBLE, plate.gain, nullptr);
 }
 
 GstStructure* describeFrame(const Summary& summary, GstClockTime timestamp) {
@@ -82,7 +77,7 @@ void postWarning(GstElement* element, int resourceCode, const std::string& text)
 void Reporter::add(const Summary& summary, GstBuffer* frame) {
   const PlateReport& plate = summary.plate;
   GST_CAT_LOG_OBJECT(logCategory(), element_, "iterations %d, residual %g, plate %s, fit %.2f",
-                     summary.iterations, summary.residual, nameOf(plate.state), plate.fit);
+                     summary.iterations, summary.residual, plateStateName(plate.state), plate.fit);
   std::unique_lock lock(mutex_);
   ++totals_.frames;
   if (summary.stop != StopReason::empty) ++totals_.solved;

@@ -8,6 +8,7 @@ picture_dep = declare_dependency(
     'platematte-picture',
     'exif.cpp',
     'jpeg_decoder.cpp',
+    'option_files.cpp',
     'picture_file.cpp',
     'pixbuf_decoder.cpp',
     'png_decoder.cpp',

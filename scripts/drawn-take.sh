@@ -16,7 +16,17 @@ is_cut_out() {
     (($(od -An -tu1 -N1 -j $((last + 3)) "$1") == 0))
 }
 
-# Takes a build of examples/matte_frames.cpp.
+# Takes a command that runs a Python which has the package.
+try_python() {
+  "$@" -c '
+import importlib.resources, sys, numpy, platematte
+assert (importlib.resources.files("platematte") / "_keywords.pyi").is_file()
+frames, plate = (numpy.fromfile(name, "uint8").reshape(-1, 180, 320, 3) for name in sys.argv[1:])
+numpy.array(list(platematte.matte(frames, plate[0]))).tofile("out.rgba")' frames.rgb plate.rgb
+  is_cut_out out.rgba
+}
+
+# Takes a build of examples/matte_frames.cpp or matte_frames.c.
 try_example() {
   "$1" 320 180 plate.rgb <frames.rgb >out.rgba
   is_cut_out out.rgba

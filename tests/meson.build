@@ -7,6 +7,7 @@ core_tests = executable(
   footage_source,
   'support/serial_run.cpp',
   'core/agents_test.cpp',
+  'core/c_api_test.cpp',
   'core/dispatch_test.cpp',
   'core/edges_test.cpp',
   'core/finish_test.cpp',
@@ -116,6 +117,6 @@ test(
   # Other people's plugins leak when they are loaded.
   env: test_env + {'ASAN_OPTIONS': 'detect_leaks=0'},
   priority: 1,
-  depends: [plugin, draw_scene, matte_frames, onnx_agent, program, rtsp_camera, run_network],
+  depends: [plugin, draw_scene, matte_frames, c_examples, onnx_agent, program, python_package, rtsp_camera, run_network],
   timeout: 2400,
 )

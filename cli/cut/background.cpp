@@ -3,9 +3,9 @@
 #include <cstring>
 #include <limits>
 
-#include "colour_names.h"
 #include "common/errors.h"
 #include "media/pixels.h"
+#include "platematte/option_set.h"
 
 namespace platematte::cli {
 namespace {
@@ -29,6 +29,15 @@ void compose(const Picture& behind, Picture& picture) {
   }
 }
 
+/// One rgb pixel, or null. The colours are those of the library's option `over`.
+std::shared_ptr<const Picture> colourNamed(const std::string& name) try {
+  OptionSet options;
+  options.setText("over", name);
+  return options.picture("over");
+} catch (const Error&) {
+  return nullptr;
+}
+
 }  // namespace
 
 Background::Background(const std::string& colourOrFile) : name_(colourOrFile) {
@@ -39,7 +48,7 @@ Background::Background(const std::string& colourOrFile) : name_(colourOrFile) {
     advanceTo(0);
     return;
   }
-  const std::optional<unsigned> colour = gst::parseColour(name_);
+  const std::shared_ptr<const Picture> colour = colourNamed(name_);
   if (!colour) {
     throw UsageError("--over " + inQuotes(name_) +
                      " is no file, and no colour such as '#20c060', black, white, grey, red, "
@@ -48,7 +57,7 @@ Background::Background(const std::string& colourOrFile) : name_(colourOrFile) {
   constexpr int kSide = 8;
   Picture swatch({PixelFormat::rgba, kSide, kSide});
   for (int i = 0; i < 4 * kSide * kSide; ++i)
-    swatch.mutableImage().planes[0][i] = (*colour << 8U | 0xFFU) >> (24U - 8 * (i % 4)) & 0xFFU;
+    swatch.mutableImage().planes[0][i] = i % 4 < 3 ? colour->image().planes[0][i % 4] : 255;
   GstVideoInfo plain;
   gst_video_info_set_format(&plain, GST_VIDEO_FORMAT_RGBA, kSide, kSide);
   frame_ = toSample(std::move(swatch), plain, 0, 0);

@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <map>
 
-#include "cut/plate_file.h"
+#include "cut/chosen_plate.h"
 #include "cut/render.h"
 #include "cut/report.h"
 #include "cut/take.h"
@@ -88,15 +88,14 @@ class Cut {
     }
     if (!plate_) plate_.emplace(arguments_, take_.guide);
     const Colours colours = source.first().colours.working(target_.keepsProfile());
-    std::vector<Setting> settings = take_.settings;
-    settings.emplace_back("plate", plate_->pathFor(source.first(), colours));
+    plate_->giveTo(take_.options, source.first(), colours);
     // The pixels are needed no longer, and a photograph's are many.
     if (!arguments_.each) plate_->releasePixels();
 
     std::optional<Render> render;
     render.emplace(
         source,
-        Render::Plan{target_, destination ? &*destination : nullptr, settings, colours, range,
+        Render::Plan{target_, destination ? &*destination : nullptr, take_.options, colours, range,
                      take_.guide, index, take_.background ? &*take_.background : nullptr,
                      arguments_.plate ? "the plate " + inQuotes(*arguments_.plate) : "",
                      arguments_.quiet});
@@ -140,7 +139,7 @@ class Cut {
   const CutArguments& arguments_;
   Target target_;
   Take take_;
-  std::optional<PlateFile> plate_;
+  std::optional<ChosenPlate> plate_;
 };
 
 }  // namespace

@@ -27,7 +27,7 @@ constexpr double kDark = 0.2;
 /// A symptom counts if it is seen for this many seconds, with no longer break.
 constexpr double kLasting = 0.5;
 
-/// The element waits a moment before it calls a plate lost, and gives no matte meanwhile.
+/// The library waits a moment before it calls a plate lost, and gives no matte meanwhile.
 class IsLost {
  public:
   bool operator()(const FrameStats& now, const FrameStats& /*before*/) {

@@ -1,28 +1,22 @@
 #pragma once
 
-#include <gst/video/video.h>
-
 #include <deque>
 
-#include "common/element.h"
-#include "media/pipeline.h"
+#include "buffers.h"
+#include "media/pixels.h"
+#include "platematte/option_set.h"
+#include "platematte/stream.h"
 
 namespace platematte::cli {
 
-/// The fields of the element's `platematte-frame` message.
-struct FrameStats {
-  std::string state;
-  bool learned = false;
-  double fit = 0;
-  double shiftX = 0;
-  double shiftY = 0;
-  double gain = 1;
+/// What is kept of each frame's Summary.
+struct FrameStats : PlateReport {
   double cover = 0;
   double motion = 0;
   double disagreement = 0;
 
-  /// Whether the frame was matted against the plate that the element was given.
-  [[nodiscard]] bool fitsGivenPlate() const { return state == "fits" && !learned; }
+  /// Whether the frame was matted against the plate that the stream was given.
+  [[nodiscard]] bool fitsGivenPlate() const { return state == PlateState::fits && !learned; }
 };
 
 struct Keyed {
@@ -30,23 +24,26 @@ struct Keyed {
   FrameStats stats;
 };
 
-/// The platematte element, fed and read by the caller.
+/// The library's Stream, for a source's frames.
 class Keyer {
  public:
-  /// Later frames of another size are scaled to that of `input`.
-  Keyer(const std::vector<Setting>& settings, const GstVideoInfo& input, const GstCaps* output);
+  /// Later frames of another size are scaled to that of `input`. The output is the format among
+  /// those `allowed` that loses least.
+  Keyer(const OptionSet& options, const GstVideoInfo& input, Handle<GstCaps> allowed);
 
-  [[nodiscard]] bool hasRoom() const { return inside_ < mostInside_ && cli::hasRoom(inlet_); }
-  /// Null ends the stream.
+  [[nodiscard]] bool hasRoom() const { return held_.size() + done_.size() < mostInside_; }
+  [[nodiscard]] bool empty() const { return held_.empty() && done_.empty(); }
+  /// There must be room.
   void push(const Sample& frame);
-  /// Its frame is null if none comes within `timeout`.
-  Keyed pull(GstClockTime timeout);
-  [[nodiscard]] bool ended() const { return gst_app_sink_is_eos(outlet_) != FALSE; }
+  /// Lets the frames that are inside finish without more.
+  void drain();
+  /// Its frame is null unless Stream::fetch() would give one.
+  Keyed pull(Wait wait);
 
   /// Keys these frames to the end, and gives the last. No other may be inside.
   Keyed keyAll(std::vector<Sample> frames);
-  /// It holds from the next frame if none is inside.
-  void set(const Setting& setting) { applySetting(element_, setting); }
+  /// They hold from the next frame. The fixed ones must be as they were.
+  void configure(const OptionSet& options);
   /// Whether frames that are shown ahead of their time would teach it something, and do no harm.
   [[nodiscard]] bool gainsByLeadIn() const;
 
@@ -58,13 +55,25 @@ class Keyer {
   [[nodiscard]] bool plateWasRejected() const { return rejected_; }
 
  private:
-  Pipeline pipeline_;
-  GstAppSrc* inlet_;
-  GstElement* element_;
-  GstAppSink* outlet_;
-  std::deque<FrameStats> stats_;  // The element posts each before it pushes the frame.
-  std::size_t inside_ = 0;        // This many frames have been pushed and not pulled.
-  std::size_t mostInside_ = 0;
+  [[nodiscard]] Sample conformed(const Sample& frame) const;
+  void negotiate(const Sample& frame);
+  Keyed fetch(Wait wait);
+
+  OptionSet options_;
+  GstVideoInfo first_;
+  Handle<GstCaps> allowed_;
+  std::size_t mostInside_ = 1;
+
+  Handle<GstCaps> inputCaps_;
+  Handle<GstCaps> outputCaps_;
+  GstVideoInfo input_{};
+  GstVideoInfo output_{};
+  std::optional<gst::OutputPool> pool_;
+  std::deque<gst::HeldFrame> held_;
+  std::deque<Keyed> done_;        // These come from before a change of format.
+  std::optional<Stream> stream_;  // It is after held_, so that it stops before they are freed.
+
+  bool learned_ = false;  // The last frame was matted against a plate from the take.
   bool fitted_ = false;
   bool failed_ = false;
   bool rejected_ = false;

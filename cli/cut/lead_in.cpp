@@ -6,7 +6,7 @@
 namespace platematte::cli {
 namespace {
 
-/// In this many seconds the element heals a ghost, and learns how much leaves and water vary.
+/// In this many seconds the library heals a ghost, and learns how much leaves and water vary.
 constexpr double kReach = 2;
 constexpr std::size_t kMostFrames = 16;
 constexpr std::size_t kMostBytes = std::size_t{256} << 20U;

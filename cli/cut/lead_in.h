@@ -5,7 +5,7 @@
 namespace platematte::cli {
 
 /// Some frames from the first seconds, latest first, so that they lead up to frame 0. From them the
-/// element learns what it would otherwise know only after those seconds. A pipe has none.
+/// library learns what it would otherwise know only after those seconds. A pipe has none.
 std::vector<Sample> readLeadIn(Source& source, Guide& guide);
 
 /// How many frames from the one that they lead up to each of them is, nearest first.

@@ -22,13 +22,13 @@ constexpr GstClockTime kSoundLag = 3 * GST_SECOND / 2;
 
 void Render::stopFeeding(std::exception_ptr reason) {
   if (!cutShort_) cutShort_ = std::move(reason);
-  if (feeding_ && keyer_) keyer_->push(nullptr);
+  if (feeding_ && keyer_) keyer_->drain();
   feeding_ = false;
 }
 
 void Render::startKeyer(const Sample& guided, long number) {
   const auto start = [&] {
-    keyer_.emplace(plan_.settings, infoOf(guided), plan_.target.keyedCaps(input_).get());
+    keyer_.emplace(plan_.options, infoOf(guided), plan_.target.keyedCaps(input_));
   };
   start();
   keyed_ = number;
@@ -125,13 +125,13 @@ void Render::readRestOfSound() try {
 void Render::run() {
   source_.convertTo(plan_.colours);
   source_.seek(std::max(plan_.range.first - kRunUp, 0L));
-  while (feeding_ || (keyer_ && !keyer_->ended())) {
+  while (feeding_ || (keyer_ && !keyer_->empty())) {
     // The frames after the range have done their work.
     if (rangeEnd_ && keyed_ >= plan_.range.end && keyer_->plateHasFitted()) break;
     const bool hungry = feeding_ && (!keyer_ || keyer_->hasRoom());
     if (hungry) feed();
     try {
-      Keyed keyed = keyer_ ? keyer_->pull(hungry ? 0 : 2 * GST_MSECOND) : Keyed{};
+      Keyed keyed = keyer_ ? keyer_->pull(hungry ? Wait::no : Wait::yes) : Keyed{};
       if (keyed.frame) write(std::move(keyed));
     } catch (const CutShort&) {
       stopFeeding(std::current_exception());

@@ -8,13 +8,13 @@
 
 namespace platematte::cli {
 
-/// Runs a take through the element and into a writer.
+/// Runs a take through the library and into a writer.
 class Render {
  public:
   struct Plan {
     const Target& target;
     const Destination* destination;  ///< Null for standard output.
-    std::vector<Setting> settings;
+    const OptionSet& options;
     Colours colours;  ///< What the source's frames are converted to.
     FrameRange range;
     Guide& guide;

@@ -29,7 +29,7 @@ Json describe(const FrameRecord& frame, const std::vector<Finding>& findings) {
   const FrameStats& stats = frame.stats;
   return {{"frame", frame.number},
           {"time", rounded(frame.seconds)},
-          {"state", stats.state},
+          {"state", plateStateName(stats.state)},
           {"learned", stats.learned},
           {"fit", rounded(stats.fit)},
           {"shift-x", rounded(stats.shiftX)},

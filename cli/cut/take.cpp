@@ -29,7 +29,6 @@ std::vector<Setting> settingsOf(const CutArguments& arguments) {
   if (blurs(arguments)) settings.emplace_back("over", "blur");
   if (arguments.core || arguments.garbage || arguments.hint)
     settings.emplace_back("input-alpha", "guide");
-  checkSettings(settings);
   return settings;
 }
 
@@ -37,7 +36,7 @@ std::vector<Setting> settingsOf(const CutArguments& arguments) {
 
 Take::Take(const CutArguments& arguments, AVMediaType keep)
     : range(parseRange(checked(arguments).frames.value_or(":"))),
-      settings(settingsOf(arguments)),
+      options(checkSettings(settingsOf(arguments))),
       background(arguments.over && !blurs(arguments) ? std::optional<Background>(*arguments.over)
                                                      : std::nullopt),
       source(arguments.input, arguments.rate, keep),
@@ -52,8 +51,8 @@ Take::Take(const CutArguments& arguments, AVMediaType keep)
   if (arguments.plate) inputs.emplace_back(*arguments.plate);
   for (const fs::path& file : background ? background->files() : std::vector<fs::path>())
     inputs.push_back(file);
-  for (const auto& [name, value] : settings) {
-    if (name == "ignore-mask" || name == "over") inputs.emplace_back(value);
+  for (const auto& [name, value] : settingsOf(arguments)) {
+    if (optionNamed(name).type == OptionType::picture) inputs.emplace_back(value);
   }
   if (arguments.report)
     report.emplace(*arguments.report, std::nullopt, std::pair(0, 0), inputs, arguments.overwrite);

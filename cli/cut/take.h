@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/destination.h"
-#include "common/element.h"
+#include "common/settings.h"
 #include "cut/background.h"
 #include "cut/cut.h"
 #include "guide/guide.h"
@@ -14,7 +14,7 @@ struct Take {
   Take(const CutArguments& arguments, AVMediaType keep);
 
   FrameRange range;
-  std::vector<Setting> settings;
+  OptionSet options;
   std::optional<Background> background;
   Source source;
   Guide guide;

@@ -93,7 +93,7 @@ Handle<GstCaps> Target::keyedCaps(const GstVideoInfo& input) const {
     return parseCaps("video/x-raw,format=A444_10LE,colorimetry=1:3:0:0");
   if (content == Content::composite || content == Content::matteView || codec == Codec::stills)
     return isDeep(input) ? yuvCaps("A444_10LE", input) : parseCaps("video/x-raw,format=RGBA");
-  // The element converts as it writes, which saves a pass over every frame.
+  // The library converts as it writes, which saves a pass over every frame.
   if (codec == Codec::h264) return yuvCaps(isHdr(input) ? "A444_10LE" : "A420", input);
   return codec == Codec::vp9 ? yuvCaps("A420", input) : encodedCaps(input);
 }

@@ -18,7 +18,7 @@ struct Target {
   /// Whether a name has the extension of one of the kinds of output.
   static bool knowsExtension(const std::string& name);
 
-  /// What the element should give for such input.
+  /// What the library should give for such input.
   [[nodiscard]] Handle<GstCaps> keyedCaps(const GstVideoInfo& input) const;
   /// What the encoder should be given.
   [[nodiscard]] Handle<GstCaps> encodedCaps(const GstVideoInfo& input) const;

@@ -5,7 +5,7 @@
 namespace platematte::cli {
 namespace {
 
-/// The format with alpha that keeps every sample of a frame, among those that the element takes.
+/// The format with alpha that keeps every sample of a frame, among those that the library takes.
 GstVideoInfo withAlpha(const GstVideoInfo& frame) {
   const bool yuv = GST_VIDEO_INFO_IS_YUV(&frame);
   GstVideoInfo info;

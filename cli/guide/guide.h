@@ -4,7 +4,7 @@
 
 namespace platematte::cli {
 
-/// What the user knows of the matte, in the levels of the element's `input-alpha=guide`.
+/// What the user knows of the matte, in the levels of the option `input-alpha=guide`.
 class Guide {
  public:
   /// The level that says nothing. Higher ones are for the subject, and lower ones against it.

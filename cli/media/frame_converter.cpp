@@ -38,7 +38,7 @@ bool isYuv(const AVPixFmtDescriptor& layout) {
          !std::string_view(layout.name).starts_with("xyz");
 }
 
-/// The format that keeps most of a frame, among those that the element takes.
+/// The format that keeps most of a frame, among those that the library takes.
 GstVideoFormat chooseFormat(const AVPixFmtDescriptor& layout, bool rgb, bool transposed) {
   const bool deep = layout.comp[0].depth > 8;
   const bool alpha = (layout.flags & AV_PIX_FMT_FLAG_ALPHA) != 0;

@@ -6,7 +6,7 @@
 
 namespace platematte::cli {
 
-/// FFmpeg's name for one of the formats that the element is given or gives.
+/// FFmpeg's name for one of the formats that the library is given or gives.
 AVPixelFormat pixelFormatOf(GstVideoFormat format);
 
 /// Turns decoded frames into upright, progressive samples with the size and format of the first.

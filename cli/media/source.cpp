@@ -69,11 +69,11 @@ long Source::numberOf(long index) const {
   return numbers_[last] + index - last;
 }
 
-Still Source::read(long number) try {
+TaggedFrame Source::read(long number) try {
   if (video_) return {video_->next(), video_->colours()};
   throwIfStopped();
   if (number >= std::ssize(files_)) return {};
-  Still still = readStill(files_[number]);
+  TaggedFrame still = readStill(files_[number]);
   const auto start = [&](long frame) { return av_rescale_q(frame, av_inv_q(rate_), kNanoseconds); };
   still.frame = retimed(still.frame.get(), start(number), start(number + 1) - start(number));
   const Handle<GstCaps> caps(gst_caps_copy(gst_sample_get_caps(still.frame.get())));
@@ -85,14 +85,15 @@ Still Source::read(long number) try {
   throw;
 }
 
-const Still& Source::first() {
+const TaggedFrame& Source::first() {
   if (!first_.frame) first_ = read(0);
   return first_;
 }
 
 Sample Source::next() {
-  Still still = position_ > 0 ? read(position_)
-                              : Still{Sample(gst_sample_ref(first().frame.get())), first_.colours};
+  TaggedFrame still =
+      position_ > 0 ? read(position_)
+                    : TaggedFrame{Sample(gst_sample_ref(first().frame.get())), first_.colours};
   if (!still.frame) {
     warnOfDamage();
     return nullptr;

@@ -26,7 +26,7 @@ class Source {
   /// The number of the next frame.
   [[nodiscard]] long position() const { return position_; }
   /// Frame 0 in its own colours, wherever the source has got to.
-  const Still& first();
+  const TaggedFrame& first();
   /// From now on, frames are converted to these colours.
   void convertTo(const Colours& colours) { wanted_ = colours; }
 
@@ -51,13 +51,13 @@ class Source {
 
  private:
   Source() = default;
-  Still read(long number);
+  TaggedFrame read(long number);
 
   std::vector<fs::path> files_;
   std::vector<long> numbers_;  // These are in the names of a sequence or a folder, if all have one.
   AVRational rate_{};
   std::unique_ptr<VideoReader> video_;
-  Still first_;
+  TaggedFrame first_;
   std::optional<Colours> wanted_;
   long position_ = 0;
 };

@@ -22,7 +22,7 @@ bool isHeif(const std::string& path) {
   return (has("mif1") || has("heic") || has("avif")) && !has("avis");
 }
 
-Still stillOf(Picture picture, const Colours& colours, double pixelAspect = 1) {
+TaggedFrame stillOf(Picture picture, const Colours& colours, double pixelAspect = 1) {
   GstVideoInfo like;
   gst_video_info_set_format(&like, GST_VIDEO_FORMAT_RGBA, 1, 1);
   gst_util_double_to_fraction(pixelAspect, &like.par_n, &like.par_d);
@@ -30,7 +30,7 @@ Still stillOf(Picture picture, const Colours& colours, double pixelAspect = 1) {
 }
 
 /// libheif joins the tiles, and turns and crops the picture as the file says.
-Still readHeif(const std::string& path) {
+TaggedFrame readHeif(const std::string& path) {
   const auto check = [](const heif_error& error) {
     if (error.code == heif_error_Unsupported_feature ||
         error.code == heif_error_Unsupported_filetype)
@@ -77,21 +77,21 @@ Still readHeif(const std::string& path) {
   return stillOf(std::move(picture), colours);
 }
 
-Still readAsPlate(const std::string& path) {
+TaggedFrame readAsPlate(const std::string& path) {
   PictureFile file = readPictureFile(path);
   Colours colours{.matrix = AVCOL_SPC_RGB};
   colours.setProfile(file.profile);
   return stillOf(std::move(file.picture), colours, file.pixelAspect);
 }
 
-Still readWithFfmpeg(const std::string& path, std::optional<Orientation> orientation = {}) {
+TaggedFrame readWithFfmpeg(const std::string& path, std::optional<Orientation> orientation = {}) {
   VideoReader reader(path, {.picture = true, .orientation = orientation});
   return {reader.next(), reader.colours()};
 }
 
 /// FFmpeg keeps a TIFF's 16 bits and straight alpha, but knows only the plain kinds. The reader of
 /// plates knows all, in 8 bits.
-Still readTiff(const std::string& path) {
+TaggedFrame readTiff(const std::string& path) {
   TIFFSetErrorHandler(nullptr);
   TIFFSetWarningHandler(nullptr);
   const std::unique_ptr<TIFF, void (*)(TIFF*)> file(TIFFOpen(path.c_str(), "r"), TIFFClose);
@@ -125,7 +125,7 @@ bool isStill(const std::string& path) try {
   throw Failure("cannot read " + inQuotes(path) + ": " + error.what());
 }
 
-Still readStill(const std::string& path) try {
+TaggedFrame readStill(const std::string& path) try {
   const std::string type = mimeTypeOf(path);
   if (isHeif(path)) return readHeif(path);
   if (type == "image/png" || type == "image/jpeg" || type == "image/webp") return readAsPlate(path);

@@ -9,11 +9,11 @@ namespace platematte::cli {
 bool isStill(const std::string& path);
 
 /// An upright picture with up to 16 bits, and what its codes mean.
-struct Still {
+struct TaggedFrame {
   Sample frame;
   Colours colours;
 };
 
-Still readStill(const std::string& path);
+TaggedFrame readStill(const std::string& path);
 
 }  // namespace platematte::cli

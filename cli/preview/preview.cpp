@@ -6,8 +6,8 @@
 
 #include "common/mat.h"
 #include "common/still_file.h"
+#include "cut/chosen_plate.h"
 #include "cut/lead_in.h"
-#include "cut/plate_file.h"
 #include "cut/report.h"
 #include "cut/take.h"
 #include "preview/sheet.h"
@@ -48,46 +48,39 @@ std::string headingOf(const FrameRecord& frame) {
 
 class Preview {
  public:
-  Preview(const PreviewArguments& arguments, Take& take, const std::string& plate,
-          const Colours& colours)
+  Preview(const PreviewArguments& arguments, Take& take, const Colours& colours)
       : arguments_(arguments),
         take_(take),
         colours_(colours),
         first_(infoOf(take.source.first().frame)),
-        settings_(take.settings),
-        sheet_(1.0 * first_.width * first_.par_n / first_.par_d / first_.height) {
-    std::erase_if(settings_, [](const Setting& setting) {
-      return setting.first == "view" || setting.first == "over";
-    });
-    settings_.emplace_back("plate", plate);
-  }
+        sheet_(1.0 * first_.width * first_.par_n / first_.par_d / first_.height) {}
 
   void add(double seconds) {
     Moment moment = read(seconds);
     if (!frames_.empty() && frames_.back().number == moment.number) return;
     const Sample guided = take_.guide.attachedTo(moment.frame, moment.number);
-    Keyer keyer(settings_, infoOf(guided), parseCaps("video/x-raw,format=RGBA").get());
+    OptionSet plain = take_.options;
+    plain.setText("over", "");
+    Keyer keyer(plain, infoOf(guided), parseCaps("video/x-raw,format=RGBA"));
     if (keyer.gainsByLeadIn()) keyer.keyAll(std::move(moment.leadIn));
-    const auto key = [&](const std::string& view) {
-      keyer.set({"view", view});
+    const auto key = [&](OptionSet options, const char* view) {
+      options.setText("view", view);
+      keyer.configure(options);
       std::vector<Sample> frames;
       frames.emplace_back(gst_sample_ref(guided.get()));
       return keyer.keyAll(std::move(frames));
     };
 
-    Keyed cutout = key("cutout");
+    Keyed cutout = key(plain, "cutout");
     frames_.push_back({moment.number, take_.source.secondsOf(moment.frame), cutout.stats});
     sheet_.addHeading(headingOf(frames_.back()));
     Picture frame = toPicture(moment.frame);
     matOf(frame) |= cv::Scalar(0, 0, 0, 255);
     sheet_.add("frame", matOf(frame));
-    addPanel("plate", key("plate").frame);
-    addAgents(key("agents").frame);
+    addPanel("plate", key(plain, "plate").frame);
+    addAgents(key(plain, "agents").frame);
     addMatte(cutout.frame);
-    if (const std::string over = valueOf(take_.settings, "over"); !over.empty()) {
-      keyer.set({"over", over});
-      cutout = key("cutout");
-    }
+    if (take_.options.options().over != Over::nothing) cutout = key(take_.options, "cutout");
     if (take_.background) cutout.frame = take_.background->under(cutout.frame, colours_, 0);
     addPanel("composite", cutout.frame);
   }
@@ -146,14 +139,14 @@ class Preview {
     sheet_.add(label, matOf(picture));
   }
 
-  /// The element's view is a grid of two by two.
+  /// The library's view is a grid of two by two.
   void addAgents(const Sample& view) {
     Picture picture = toPicture(view);
     const cv::Mat4b grid = matOf(picture);
     const cv::Size pane(std::max(grid.cols / 2, 1), std::max(grid.rows / 2, 1));
     sheet_.add("background agent", grid({{0, 0}, pane}));
     sheet_.add("learned agent", grid({{grid.cols / 2, 0}, pane}));
-    if (valueOf(settings_, "input-alpha") == "guide")
+    if (take_.options.options().inputAlpha == InputAlpha::guide)
       sheet_.add("guide", grid({{0, grid.rows / 2}, pane}));
   }
 
@@ -169,7 +162,6 @@ class Preview {
   Take& take_;
   const Colours& colours_;
   GstVideoInfo first_;
-  std::vector<Setting> settings_;
   Sheet sheet_;
   std::vector<FrameRecord> frames_;
 };
@@ -185,10 +177,11 @@ void runPreview(const PreviewArguments& arguments) {
   Take take(arguments, AVMEDIA_TYPE_UNKNOWN);
   const std::vector<double> moments = momentsOf(arguments, take);
   Destination destination(arguments.output, std::nullopt, {}, take.inputs, arguments.overwrite);
-  PlateFile plate(arguments, take.guide, true);
+  ChosenPlate plate(arguments, take.guide, true);
   const Colours colours = take.source.first().colours.working(false);
   take.source.convertTo(colours);
-  Preview preview(arguments, take, plate.pathFor(take.source.first(), colours), colours);
+  plate.giveTo(take.options, take.source.first(), colours);
+  Preview preview(arguments, take, colours);
   plate.releasePixels();
   for (const double seconds : moments) preview.add(seconds);
   writeStill(preview.sheet().draw().image(), {}, destination.partial());

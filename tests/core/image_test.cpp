@@ -158,8 +158,9 @@ TEST_P(Pictures, EveryFormatIsReadAndShrunk) {
 }
 
 TEST_P(Pictures, WritingWhatWasReadChangesNoCode) {
-  for (const PixelFormat pixels : {PixelFormat::bgra, PixelFormat::rgba, PixelFormat::argb,
-                                   PixelFormat::ayuv, PixelFormat::a420, PixelFormat::a444_10}) {
+  for (const PixelFormat pixels :
+       {PixelFormat::bgra, PixelFormat::rgba, PixelFormat::argb, PixelFormat::ayuv,
+        PixelFormat::a420, PixelFormat::a444_10, PixelFormat::rgba64}) {
     const VideoFormat format{pixels, 37, 9};
     const Picture picture = randomPicture(format);
     const Raster raster = checkedRaster(picture.image(), "test");

@@ -185,7 +185,7 @@ TEST_P(Solver, MattingAgentClearsAShadowOnlyWhereThePlateHasAHue) {
 
 TEST_P(Solver, ThePapersMattingSystemAgreesWithASparseDirectSolve) {
   Example example;
-  example.tuning = Settings({.preset = Preset::paper}).parts.tuning;
+  example.tuning = Settings(Options{.preset = Preset::paper}).parts.tuning;
   example.estimate = randomPlane(kSize, 2);
   const Plane z = randomPlane(kSize, 3);
   const Tuning& tuning = example.tuning;

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from pathlib import Path
 
 from media import BUILD, PROGRAM, SOURCE, run
@@ -26,12 +27,27 @@ def declarations():
     """Fields and enumerators are matched by place, so their places are pinned too."""
     for header in (SOURCE / "core/include/platematte").iterdir():
         code = " ".join(re.sub(r"//.*", "", header.read_text()).split())
+        for name, value in re.findall(r"\b(PLATEMATTE_\w+) = (-?\d+)", code):
+            yield f"constant {name} {value}"
         types = re.findall(r"(enum class|struct) (?:\w+_API )?(\w+) {(.*?) };", code)
         for kind, name, body in types:
             members = body.split("," if kind == "enum class" else ";")
             members = [member.strip() for member in members if re.fullmatch(r"\s*\w[^(]*", member)]
             for place, member in enumerate(members):
                 yield f"member {name} {place} {member}"
+
+
+def package():
+    code = """
+import dataclasses, inspect, platematte
+for name in platematte.__all__:
+    thing = getattr(platematte, name)
+    print(name)
+    signed = inspect.isfunction(thing) or dataclasses.is_dataclass(thing)
+    for member in inspect.signature(thing).parameters if signed else vars(thing):
+        if not member.startswith("_"):
+            print(name, member)"""
+    yield from (f"python {line}" for line in text(sys.executable, "-c", code).splitlines())
 
 
 def element():
@@ -84,7 +100,7 @@ def program(clip, video, folder):
 
 def test_the_public_surface_is_as_pinned(clip, visit, tmp_path):
     parts = symbols(), declarations(), element(), messages(clip), program(clip, visit, tmp_path)
-    found = {line for part in parts for line in part}
+    found = {line for part in parts for line in part} | set(package())
     (BUILD / "surface.txt").write_text("".join(f"{line}\n" for line in sorted(found)))
     pinned = set(PINNED.read_text().splitlines())
     assert not pinned - found, "this breaks what has been released"

@@ -36,7 +36,7 @@ enum class PixelFormat {
   i422_10,
   y444_10,
   p010,
-  rgba64,
+  rgba64,   ///< out
   bgra,     ///< out
   rgba,     ///< out
   argb,     ///< out

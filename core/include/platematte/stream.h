@@ -19,6 +19,11 @@ struct Frame {
 
 enum class Wait { no, yes };
 
+class OptionSet;
+
+/// "fits", "mismatch" or "relearning".
+PLATEMATTE_API const char* plateStateName(PlateState state);
+
 /// Mattes one video. Frames come out in the order in which they went in:
 ///
 ///     for (const Frame& frame : frames) {
@@ -33,6 +38,8 @@ class PLATEMATTE_API Stream {
  public:
   /// The two formats have the same size. Throws Error if they, or the options, cannot be used.
   Stream(const VideoFormat& input, const VideoFormat& output, const Options& options = {});
+  /// The same with options by name, and with the pictures among them.
+  Stream(const OptionSet& options, const VideoFormat& input, const VideoFormat& output);
   ~Stream();
   Stream(const Stream&) = delete;
   Stream& operator=(const Stream&) = delete;
@@ -49,7 +56,7 @@ class PLATEMATTE_API Stream {
   /// Lets every frame fed so far finish. Feeding may go on afterwards.
   void drain();
 
-  /// Discards every frame that has not been fetched. What was learned of the plate is kept.
+  /// Discards every frame that has not been fetched, and the objects. The plate is kept.
   void flush();
 
   /// The same as Options::delay().
@@ -60,6 +67,10 @@ class PLATEMATTE_API Stream {
 
   /// Throws Error if the options are invalid, or one of the fixed ones differs.
   void setOptions(const Options& options);
+
+  /// Takes up the options, and those of their pictures that have been set since it last saw them.
+  /// Returns false, and changes nothing, if one of the fixed options differs.
+  [[nodiscard]] bool configure(const OptionSet& options);
 
   /// Copies a picture of the empty scene, of any size. Without one, the plate is learned.
   void setPlate(const Image& plate);

@@ -230,7 +230,6 @@ std::unique_ptr<SolverAgent> makeGuideAgent() { return std::make_unique<GuideAge
 
 Component guideComponent(PixelFormat format) {
   if (format == PixelFormat::abgr) return {0, 0, 4};
-  if (format == PixelFormat::rgba64) return {0, 3, 4};
   if (const std::optional<Component> alpha = layoutOf(format).alpha) return *alpha;
   throw Error("the input's alpha is to be the guide, but its pixel format has no alpha");
 }

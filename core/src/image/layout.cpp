@@ -127,7 +127,7 @@ Layout layoutOf(PixelFormat format) {
     case PixelFormat::p010:
       return semiPlanar(16);
     case PixelFormat::rgba64:
-      return packed(Model::rgb, {0, 1, 2}, 4, 16);
+      return withAlpha(packed(Model::rgb, {0, 1, 2}, 4, 16), {0, 3, 4});
     case PixelFormat::bgra:
       return withAlpha(packed(Model::rgb, {2, 1, 0}, 4), {0, 3, 4});
     case PixelFormat::rgba:

@@ -17,7 +17,7 @@ HWY_INLINE void putRow(std::uint8_t* to, int count, Offset pixelBytes, const Put
   for (; x + kLanes <= count; x += kLanes) put(to + x * pixelBytes, x);
   if (x >= count) return;
   if (x > 0) return put(to + (count - kLanes) * pixelBytes, count - kLanes);
-  alignas(64) std::array<std::uint8_t, sizeof(float) * kLanes> spill;
+  alignas(64) std::array<std::uint8_t, sizeof(std::uint64_t) * kLanes> spill;
   put(spill.data(), x);
   std::memcpy(to + x * pixelBytes, spill.data(), (count - x) * pixelBytes);
 }
@@ -39,6 +39,22 @@ HWY_INLINE void putCodes(const Layout& layout, std::uint8_t* to, int count, cons
 
 bool interleaved(const Layout& layout) { return layout.colour[0].step > 1; }
 
+template <class Sample>
+HWY_INLINE void storePixels(std::uint8_t* to, const std::array<Vec, 4>& samples) {
+  if constexpr (sizeof(Sample) == 1) {
+    storeInterleavedBytes(to, samples);
+  } else {
+    std::array<std::array<Sample, kLanes>, 4> planar;
+    for (int c = 0; c < 4; ++c)
+      storeSamples<Sample>(reinterpret_cast<std::uint8_t*>(planar[c].data()), samples[c]);
+    for (int x = 0; x < kLanes; ++x) {
+      const std::array pixel{planar[0][x], planar[1][x], planar[2][x], planar[3][x]};
+      std::memcpy(to + x * sizeof pixel, pixel.data(), sizeof pixel);
+    }
+  }
+}
+
+template <class Sample>
 void writeInterleaved(const Canvas& canvas, const Rect& rect, const Colour& colour,
                       const Plane& alpha, Point from) {
   const Layout& layout = canvas.coding.layout;
@@ -47,15 +63,16 @@ void writeInterleaved(const Canvas& canvas, const Rect& rect, const Colour& colo
                                   layout.colour[2].first, layout.alpha.value().first};
   for (int y = 0; y < rect.height(); ++y) {
     const Offset start = (from.y + y) * alpha.stride() + from.x;
-    putRow(canvas.at({0, 0, 4}, rect.left, rect.top + y), rect.width(), 4,
+    putRow(canvas.at({0, 0, 4}, rect.left, rect.top + y), rect.width(), 4 * sizeof(Sample),
            [&](std::uint8_t* at, int x) {
+             constexpr float kLargest = hwy::LimitsMax<Sample>();
              const Vec3 codes = transform(map, load(colour, start + x));
-             std::array<Vec, 4> bytes;
-             bytes[places[0]] = clamp(codes.y, 0.0F, 255.0F);
-             bytes[places[1]] = clamp(codes.b, 0.0F, 255.0F);
-             bytes[places[2]] = clamp(codes.r, 0.0F, 255.0F);
-             bytes[places[3]] = unit(load(alpha, start + x)) * 255.0F;
-             storeInterleavedBytes(at, bytes);
+             std::array<Vec, 4> samples;
+             samples[places[0]] = clamp(codes.y, 0.0F, kLargest);
+             samples[places[1]] = clamp(codes.b, 0.0F, kLargest);
+             samples[places[2]] = clamp(codes.r, 0.0F, kLargest);
+             samples[places[3]] = unit(load(alpha, start + x)) * kLargest;
+             storePixels<Sample>(at, samples);
            });
   }
 }
@@ -97,9 +114,12 @@ void writeAlphaKernel(const Canvas& canvas, const Rect& rect, const Plane& alpha
     const float* row = alpha.row(from.y + y) + from.x;
     std::uint8_t* to = canvas.at(component, rect.left, rect.top + y);
     if (interleaved(layout)) {
+      const bool deep = layout.sampleBytes() == 2;
+      const Offset step = Offset{component.step} * layout.sampleBytes();
       for (Offset x = 0; x < rect.width(); ++x) {
-        to[x * component.step] =
-            static_cast<std::uint8_t>(std::lrint(std::clamp(row[x], 0.0F, 1.0F) * largest));
+        const long code = std::lrint(std::clamp(row[x], 0.0F, 1.0F) * largest);
+        to[x * step] = static_cast<std::uint8_t>(code);
+        if (deep) to[x * step + 1] = static_cast<std::uint8_t>(code >> 8);
       }
     } else {
       putCodes(layout, to, rect.width(), [=](int x) { return load(row + x) * largest; });
@@ -111,7 +131,9 @@ void writePixelsKernel(const Canvas& canvas, const Rect& rect, const Colour& col
                        const Plane& alpha, Point from) {
   const Layout& layout = canvas.coding.layout;
   if (interleaved(layout)) {
-    writeInterleaved(canvas, rect, colour, alpha, from);
+    const auto write = layout.sampleBytes() == 2 ? writeInterleaved<std::uint16_t>
+                                                 : writeInterleaved<std::uint8_t>;
+    write(canvas, rect, colour, alpha, from);
     return;
   }
   for (int c = 0; c < layout.components(); ++c) writeComponent(canvas, c, rect, colour, from);

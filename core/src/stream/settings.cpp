@@ -3,6 +3,8 @@
 #include <sstream>
 #include <string_view>
 
+#include "options/table.h"
+
 namespace platematte {
 namespace {
 
@@ -51,9 +53,11 @@ void checkRange(std::string_view name, double value, double low, double high) {
   throw Error(message.str());
 }
 
-template <class Enum>
-void checkEnum(std::string_view name, Enum value, Enum last) {
-  checkRange(name, static_cast<int>(value), 0, static_cast<int>(last));
+void checkRanges(const AllOptions& options) {
+  for (const OptionRow& row : optionTable()) {
+    if (row.get != nullptr) checkRange(fieldNameOf(row), row.get(options), row.low, row.high);
+  }
+  checkRange("over", static_cast<int>(options.over), 0, static_cast<int>(Over::blur));
 }
 
 const Constant& constantNamed(const std::string& name) {
@@ -68,9 +72,7 @@ const Constant& constantNamed(const std::string& name) {
 }  // namespace
 
 void Options::validate() const {
-  checkEnum("preset", preset, Preset::paper);
-  checkRange("window", window, 0, kMaxWindow);
-  checkRange("threads", threads, 0, kMaxThreads);
+  checkRanges(*this);
   if (!agents.matting && !agents.background && !agents.smoothing && agents.learned != true &&
       agents.own.empty()) {
     throw Error("agents is empty, but at least one must take part");
@@ -83,22 +85,6 @@ void Options::validate() const {
       throw Error("an own agent is listed twice; give it more weight instead");
     checkRange("an own agent's weight", own.weight, 1e-3, 1e3);
   }
-  checkEnum("denoiser", denoiser, Denoiser::bm3d);
-  checkRange("sensitivity", sensitivity, 0, 1);
-  checkEnum("shadows", shadows, Shadows::keep);
-  checkEnum("backdrop", backdrop, Backdrop::keep);
-  checkEnum("view", view, View::agents);
-  checkEnum("inputAlpha", inputAlpha, InputAlpha::guide);
-  checkEnum("over", over, Over::blur);
-  checkRange("fillHoles", fillHoles, 0, 1);
-  checkRange("despeckle", despeckle, 0, 1);
-  checkRange("absorbAfter", absorbAfter, 0, 1e9);
-  checkRange("minArea", minArea, 0, 1);
-  checkRange("minDuration", minDuration, 0, 1e9);
-  checkRange("grow", grow, -kMaxEdgeControl, kMaxEdgeControl);
-  checkRange("feather", feather, 0, kMaxEdgeControl);
-  checkRange("clipBlack", clipBlack, 0, 1);
-  checkRange("clipWhite", clipWhite, 0, 1);
   for (const auto& [name, value] : tuning) {
     const Constant& constant = constantNamed(name);
     checkRange("tuning's " + name, value, constant.low, constant.high);
@@ -107,7 +93,7 @@ void Options::validate() const {
 
 int Options::delay() const { return Settings(*this).parts.window - 1; }
 
-Settings::Settings(Options given) : options(std::move(given)) {
+Settings::Settings(AllOptions given) : options(std::move(given)) {
   options.validate();
   parts = partsOf(options.preset);
   options.upkeep = options.upkeep && parts.repairsPlate;

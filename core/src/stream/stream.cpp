@@ -3,6 +3,7 @@
 #include <condition_variable>
 #include <utility>
 
+#include "options/table.h"
 #include "stream/graph.h"
 
 namespace platematte {
@@ -55,6 +56,18 @@ void checkSame(const VideoFormat& given, const VideoFormat& wanted, const std::s
   }
 }
 
+/// The first of the options that are fixed for the life of a stream in which the two differ.
+const OptionRow* fixedDifference(const Settings& now, const Settings& next) {
+  if (now.options.agents != next.options.agents) return &rowNamed("agents");
+  AllOptions wanted = next.options;
+  // To name the preset's own window changes nothing.
+  if (next.parts.window == now.parts.window) wanted.window = now.options.window;
+  for (const OptionRow& row : optionTable()) {
+    if (row.fixed && row.get(wanted) != row.get(now.options)) return &row;
+  }
+  return nullptr;
+}
+
 /// Turns timestamps, which may be missing, repeated or backwards, into steps that can be used.
 class Clock {
  public:
@@ -79,7 +92,7 @@ class Clock {
 
 class Stream::Impl {
  public:
-  Impl(const VideoFormat& input, const VideoFormat& output, const Options& options)
+  Impl(const VideoFormat& input, const VideoFormat& output, const AllOptions& options)
       : input_(checkedFormats(input, output, options)),
         output_(output),
         settings_(std::make_shared<Settings>(options)),
@@ -144,19 +157,26 @@ class Stream::Impl {
     await(lock, [&] { return finished_ >= fed_; });
   }
 
-  void setOptions(const Options& options) {
+  [[nodiscard]] const AllOptions& options() const { return settings_->options; }
+
+  /// Returns the fixed option that is in the way, or null once the options hold.
+  const OptionRow* trySetOptions(const AllOptions& options) {
     auto settings = std::make_shared<Settings>(options);
-    const Options& now = settings_->options;
-    if (options.preset != now.preset || settings->parts.window != settings_->parts.window ||
-        options.threads != now.threads || options.agents != now.agents ||
-        options.denoiser != now.denoiser) {
-      throw Error(
-          "preset, window, threads, agents and denoiser are fixed for the life of a stream");
-    }
-    if (options.inputAlpha != now.inputAlpha)
-      throw Error("inputAlpha is fixed for the life of a stream");
+    if (const OptionRow* fixed = fixedDifference(*settings_, *settings)) return fixed;
     checkOutput(output_, options);
     settings_ = std::move(settings);
+    return nullptr;
+  }
+
+  void takeUpPictures(const OptionValues& values, Stream& stream) {
+    for (const OptionRow& row : optionTable()) {
+      if (row.apply == nullptr) continue;
+      const std::shared_ptr<const Picture> picture = values.pictureOf(row).picture;
+      std::weak_ptr<const Picture>& taken = takenPictures_[&row];
+      if (!taken.owner_before(picture) && !picture.owner_before(taken)) continue;
+      row.apply(stream, picture.get());
+      taken = picture;
+    }
   }
 
   void setPlate(const Image& plate) {
@@ -226,6 +246,8 @@ class Stream::Impl {
   PlateRequest request_;
   std::shared_ptr<const IgnoreMask> ignored_;
   std::shared_ptr<const Still> overPicture_;
+  // These say which pictures have been taken up, without keeping their pixels.
+  std::map<const OptionRow*, std::weak_ptr<const Picture>> takenPictures_;
 
   std::mutex mutex_;  // guards the members from here to fetched_
   std::condition_variable changed_;
@@ -243,6 +265,10 @@ class Stream::Impl {
 
 Stream::Stream(const VideoFormat& input, const VideoFormat& output, const Options& options)
     : impl_(std::make_unique<Impl>(input, output, options)) {}
+Stream::Stream(const OptionSet& options, const VideoFormat& input, const VideoFormat& output)
+    : impl_(std::make_unique<Impl>(input, output, options.values_->options)) {
+  impl_->takeUpPictures(*options.values_, *this);
+}
 Stream::~Stream() = default;
 bool Stream::feed(const Frame& frame) { return impl_->feed(frame); }
 std::optional<Summary> Stream::fetch(Wait wait) { return impl_->fetch(wait); }
@@ -250,12 +276,29 @@ void Stream::drain() { impl_->emptyWindow(false); }
 void Stream::flush() { impl_->emptyWindow(true); }
 int Stream::delay() const { return impl_->delay(); }
 int Stream::capacity() const { return impl_->capacity(); }
-void Stream::setOptions(const Options& options) { impl_->setOptions(options); }
 void Stream::setPlate(const Image& plate) { impl_->setPlate(plate); }
 void Stream::capturePlate() { impl_->capturePlate(); }
 std::optional<Picture> Stream::plate() const { return impl_->plate(); }
 void Stream::setIgnoreMask(const Image& mask) { impl_->setIgnoreMask(mask); }
 void Stream::clearIgnoreMask() { impl_->clearIgnoreMask(); }
 void Stream::setOverPicture(const Image& picture) { impl_->setOverPicture(picture); }
+
+void Stream::setOptions(const Options& options) {
+  AllOptions all = impl_->options();
+  static_cast<Options&>(all) = options;
+  if (const OptionRow* fixed = impl_->trySetOptions(all))
+    throw Error(fieldNameOf(*fixed) + " is fixed for the life of a stream");
+}
+
+bool Stream::configure(const OptionSet& options) {
+  if (impl_->trySetOptions(options.values_->options) != nullptr) return false;
+  impl_->takeUpPictures(*options.values_, *this);
+  return true;
+}
+
+const char* plateStateName(PlateState state) {
+  if (state == PlateState::fits) return "fits";
+  return state == PlateState::mismatch ? "mismatch" : "relearning";
+}
 
 }  // namespace platematte

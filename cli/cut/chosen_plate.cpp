@@ -1,16 +1,15 @@
-#include "cut/plate_file.h"
+#include "cut/chosen_plate.h"
 
 #include <algorithm>
 
-#include "common/still_file.h"
 #include "plate/estimate.h"
 
 namespace platematte::cli {
 namespace {
 
-Still readGiven(const std::string& name) try {
+TaggedFrame readGiven(const std::string& name) try {
   Source source(name);
-  const Still& first = source.first();
+  const TaggedFrame& first = source.first();
   if (source.isPictures() && source.files().size() == 1)
     return {Sample(gst_sample_ref(first.frame.get())), first.colours};
   const Colours colours = first.colours.working(true);
@@ -40,11 +39,11 @@ int medianDifference(const Picture& first, const Picture& second) {
 
 }  // namespace
 
-PlateFile::PlateFile(const CutArguments& arguments, Guide& guide, bool skim)
+ChosenPlate::ChosenPlate(const CutArguments& arguments, Guide& guide, bool skim)
     : plate_(arguments.plate ? readGiven(*arguments.plate) : takeFromInput(arguments, guide, skim)),
       given_(arguments.plate) {}
 
-Still PlateFile::takeFromInput(const CutArguments& arguments, Guide& guide, bool skim) {
+TaggedFrame ChosenPlate::takeFromInput(const CutArguments& arguments, Guide& guide, bool skim) {
   Source source(arguments.input, arguments.rate);
   const Colours colours = source.first().colours.working(true);
   const GstVideoInfo info = infoOf(source.first().frame);
@@ -60,7 +59,7 @@ Still PlateFile::takeFromInput(const CutArguments& arguments, Guide& guide, bool
   return {toSample(std::move(built.picture), info, 0, 0), colours};
 }
 
-Colours PlateFile::coloursBeside(const Still& first) const {
+Colours ChosenPlate::coloursBeside(const TaggedFrame& first) const {
   const Colours& own = plate_.colours;
   const bool tagged = !own.profile.empty() || own.transfer != AVCOL_TRC_UNSPECIFIED;
   if (!given_ || tagged || first.colours.matches({})) return own;
@@ -77,19 +76,13 @@ Colours PlateFile::coloursBeside(const Still& first) const {
                                                                                     : first.colours;
 }
 
-std::string PlateFile::pathFor(const Still& first, const Colours& working) {
-  // A file with no name cannot be left behind.
-  if (!file_ && !(file_ = {std::tmpfile(), std::fclose}))
-    throw Failure("cannot make a temporary file for the plate");
-  std::string path = "/proc/self/fd/" + std::to_string(fileno(file_.get()));
+void ChosenPlate::giveTo(OptionSet& options, const TaggedFrame& first, const Colours& working) {
   const Colours own = coloursBeside(first);
-  if (stored_ && stored_->first.matches(own) && stored_->second.matches(working)) return path;
+  if (stored_ && stored_->first.matches(own) && stored_->second.matches(working)) return;
   Picture picture = toPicture(plate_.frame, isDeep(infoOf(plate_.frame)));
   convertColours(picture, own, working);
-  stored_.reset();
-  writeStill(picture.image(), {.compressed = false}, path);
+  options.setPicture("plate", std::move(picture));
   stored_ = {own, working};
-  return path;
 }
 
 }  // namespace platematte::cli

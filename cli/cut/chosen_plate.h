@@ -1,0 +1,33 @@
+#pragma once
+
+#include "cut/cut.h"
+#include "guide/guide.h"
+#include "platematte/option_set.h"
+
+namespace platematte::cli {
+
+/// The plate that the arguments ask for.
+class ChosenPlate {
+ public:
+  /// Reads it, or builds it from the input. With `skim`, it reads little of a long one.
+  ChosenPlate(const CutArguments& arguments, Guide& guide, bool skim = false);
+
+  /// Sets the options' plate, in the `working` colours of a take that starts with `first`. Every
+  /// call must be given the same options.
+  void giveTo(OptionSet& options, const TaggedFrame& first, const Colours& working);
+  /// Frees the picture. giveTo() may not be called afterwards.
+  void releasePixels() { plate_ = {}; }
+  /// As in BuiltPlate.
+  [[nodiscard]] bool occupied() const { return occupied_; }
+
+ private:
+  TaggedFrame takeFromInput(const CutArguments& arguments, Guide& guide, bool skim);
+  [[nodiscard]] Colours coloursBeside(const TaggedFrame& first) const;
+
+  bool occupied_ = false;
+  TaggedFrame plate_;
+  bool given_;
+  std::optional<std::pair<Colours, Colours>> stored_;  // It was last converted from and to these.
+};
+
+}  // namespace platematte::cli

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <utility>
+
+#include "platematte/options.h"
+
+namespace platematte {
+
+/// The layout of struct Options is public, and so a new option gets its field here.
+struct AllOptions : Options {
+  AllOptions(Options released = {}) : Options(std::move(released)) {}
+
+  bool qos = true;
+  bool frameMessages = false;
+};
+
+}  // namespace platematte

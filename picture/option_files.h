@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "picture_file.h"
+#include "platematte/option_set.h"
+
+namespace platematte {
+
+/// As OptionSet::setText(), but text for a picture may also name a file, which is read. A choice
+/// such as blur comes before a file of its name, and a file before a colour.
+///
+/// A FileError from this is a whole sentence that names the option and the file.
+void setTextOrFile(OptionSet& options, const std::string& name, const std::string& text);
+
+}  // namespace platematte
