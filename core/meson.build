@@ -1,5 +1,10 @@
 # Vectors of unknown size cannot be members, and the other two add nothing for floats.
 disabled_targets = 'HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3|HWY_AVX3_DL'
+libhwy = dependency('libhwy', version: '>= 1.0.3', include_type: 'system')
+if libhwy.version().version_compare('>= 1.2')
+  # Each of the newer targets would compile every kernel once more, to no gain.
+  disabled_targets += '|HWY_SSE2|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_NEON_BF16'
+endif
 if sanitised
   # Sanitised code is slow to compile and to run, and a kernel's text is the same for every target.
   disabled_targets += '|HWY_SSE4|HWY_AVX3'
@@ -15,10 +20,7 @@ if host_machine.cpu_family() == 'aarch64'
   # that asks for AES, across which GCC 12 cannot inline, so that no std::array of vectors compiles.
   highway_args += '-DTOOLCHAIN_MISS_SYS_AUXV_H'
 endif
-highway = declare_dependency(
-  dependencies: dependency('libhwy', version: '>= 1.0.3', include_type: 'system'),
-  compile_args: highway_args,
-)
+highway = declare_dependency(dependencies: libhwy, compile_args: highway_args)
 eigen = dependency('eigen3', include_type: 'system')
 core_dependencies = [highway, eigen, dependency('tbb', version: '>= 2021.5'), dependency('threads')]
 public_headers = include_directories('include')
