@@ -173,8 +173,12 @@ Av<AVFrame> SoundTrack::makeFrame(int samples) const {
 }
 
 void SoundTrack::append(AVFrame& decoded) {
-  if (decoded.ch_layout.order == AV_CHANNEL_ORDER_UNSPEC)
-    av_channel_layout_default(&decoded.ch_layout, decoded.ch_layout.nb_channels);
+  // swresample mixes only named layouts, which ambisonic sound, for one, does not have.
+  if (decoded.ch_layout.order != AV_CHANNEL_ORDER_NATIVE) {
+    const int channels = decoded.ch_layout.nb_channels;
+    av_channel_layout_uninit(&decoded.ch_layout);
+    av_channel_layout_default(&decoded.ch_layout, channels);
+  }
   const Av<AVFrame> converted = makeFrame(0);
   if (swr_convert_frame(resampler_.get(), converted.get(), &decoded) < 0) {
     // The rate or the channels have changed. A resampler that is closed takes on the new ones.

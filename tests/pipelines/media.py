@@ -2,6 +2,7 @@
 
 import json
 import os
+import struct
 import subprocess
 from pathlib import Path
 
@@ -33,6 +34,22 @@ def ffmpeg(*arguments, **options):
     return run("ffmpeg", "-nostdin", "-v", "error", "-y", *arguments, **options).stdout
 
 
+def tagged(primaries, transfer):
+    """A filter. ffmpeg 7.1 takes these tags from the frames, and ignores the encoder's options."""
+    return f"setparams=color_primaries={primaries}:color_trc={transfer}"
+
+
+def turned(source, target, matrix=(0, -1, 1, 0)):
+    """Copies an MP4 of one track, which then shows (x, y) at (m0 x + m2 y, m1 x + m3 y).
+
+    By default that is a quarter turn to the left. No option does this in both ffmpeg 5 and 7.
+    """
+    data = bytearray(source.read_bytes())
+    entries = [value << 16 for value in (*matrix[:2], 0, *matrix[2:])]
+    struct.pack_into(">5i", data, data.rfind(b"tkhd") + 44, *entries)
+    target.write_bytes(data)
+
+
 def probe(path, *arguments):
     command = ["ffprobe", "-v", "error", "-of", "json", "-show_streams", *arguments]
     return json.loads(run(*command, f"file:{path}").stdout)
@@ -59,8 +76,9 @@ def read_frames(path, *before):
 
 
 def frame_times(path):
-    packets = probe(path, "-select_streams", "v", "-show_entries", "packet=pts_time")["packets"]
-    return sorted(float(packet["pts_time"]) for packet in packets)
+    """Without the frames that an edit list hides."""
+    packets = probe(path, "-select_streams", "v", "-show_entries", "packet=pts_time,flags")
+    return sorted(float(one["pts_time"]) for one in packets["packets"] if "D" not in one["flags"])
 
 
 def iou(first, second):
@@ -102,14 +120,10 @@ class Clip:
             "-i",
             self.video,
             "-vf",
-            "scale=out_color_matrix=bt709",
+            "scale=out_color_matrix=bt709," + tagged("bt709", "bt709"),
             "-pix_fmt",
             "yuv420p",
             "-colorspace",
-            "bt709",
-            "-color_primaries",
-            "bt709",
-            "-color_trc",
             "bt709",
             "-crf",
             14,

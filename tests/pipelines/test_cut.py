@@ -15,6 +15,7 @@ from media import (
     probe,
     read_frames,
     run,
+    tagged,
 )
 
 SHIRT = (HEIGHT // 2, int(0.55 * WIDTH))
@@ -85,7 +86,7 @@ def test_over_a_colour_a_picture_and_a_looping_video(clip, tmp_path):
     ],
 )
 def test_an_ordinary_background_keeps_its_look_in_hdr(clip, tmp_path, transfer, colour, signal):
-    tags = ["-color_trc", transfer, "-color_primaries", "bt2020", "-colorspace", "bt2020nc"]
+    tags = ["-vf", tagged("bt2020", transfer), "-colorspace", "bt2020nc"]
     video = ["-frames:v", 2, "-c:v", "ffv1", "-pix_fmt", "yuv420p10le", "-color_range", "tv"]
     ffmpeg("-i", clip.video, *video, *tags, tmp_path / "hdr.mkv")
     cut(tmp_path / "hdr.mkv", tmp_path / "out.mov", "--plate-at", 0, "--over", colour)

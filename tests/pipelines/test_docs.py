@@ -36,10 +36,10 @@ RECIPES = (SOURCE / "docs/recipes.md").read_text()
 
 @pytest.mark.parametrize("command", re.findall(r"    (gst-launch-1.0 v4l2src .*over=.*)", RECIPES))
 def test_a_webcam_recipe_works_between_its_devices(tmp_path, command):
-    source = "videotestsrc num-buffers=3 ! video/x-raw,format=YUY2,width=160,height=120"
+    source = "videotestsrc num-buffers=3 ! video/x-raw,format=YUY2,width=160,height=120 ! identity"
     between = command.split(" ! ")[1:-1]
     line = " ! ".join([source, *between, "filesink location=out.raw"])
-    run("gst-launch-1.0", *line.split(), cwd=tmp_path)
+    run("gst-launch-1.0", *shlex.split(line), cwd=tmp_path)
     assert (tmp_path / "out.raw").stat().st_size >= 3 * 2 * 160 * 120
 
 

@@ -21,6 +21,8 @@ from media import (
     probe,
     read_frames,
     run,
+    tagged,
+    turned,
 )
 from test_inputs import beep_after_first_frame, with_sound
 
@@ -118,6 +120,15 @@ def test_a_track_that_cannot_be_decoded_is_left_out_with_a_warning(clip, tmp_pat
     assert "track 1" in said and "apac" in said
     (track,) = probe(tmp_path / "out.mov", "-select_streams", "a")["streams"]
     assert track["codec_name"] == "aac"
+
+
+def test_ambisonic_sound_is_kept(clip, tmp_path):
+    sound = ["-f", "lavfi", "-i", "aevalsrc=0|0|0.5*sin(4000*t)|0:d=1", "-c:a", "libopus"]
+    ffmpeg("-i", clip.phone, *sound, "-mapping_family", 2, "-c:v", "copy", tmp_path / "in.mkv")
+    assert "ambisonic" in probe(tmp_path / "in.mkv")["streams"][1]["channel_layout"]
+    assert cut(tmp_path / "in.mkv", tmp_path / "out.mov", *AS_IT_IS, "--frames", ":9").stderr == ""
+    samples = np.frombuffer(ffmpeg("-i", tmp_path / "out.mov", "-f", "f32le", "-"), np.float32)
+    assert np.allclose(samples.reshape(-1, 4).max(axis=0), (0, 0, 0.5, 0), atol=0.1)
 
 
 def test_a_gap_in_the_sound_becomes_silence(clip, tmp_path):
@@ -219,7 +230,7 @@ def test_png_in_quicktime_says_that_it_has_alpha(clip, tmp_path):
 
 
 def test_hdr_stays_ten_bits_in_an_mp4(counter, tmp_path):
-    tags = "-pix_fmt yuv420p10le -color_trc smpte2084 -color_primaries bt2020 -c:v ffv1"
+    tags = f"-pix_fmt yuv420p10le -vf {tagged('bt2020', 'smpte2084')} -c:v ffv1"
     ffmpeg("-i", counter, "-frames:v", 2, *tags.split(), tmp_path / "in.mkv")
     cut(tmp_path / "in.mkv", tmp_path / "out.mp4", *AS_IT_IS, "--over", "white")
     video = probe(tmp_path / "out.mp4")["streams"][0]
@@ -228,10 +239,8 @@ def test_hdr_stays_ten_bits_in_an_mp4(counter, tmp_path):
 
 def test_a_mirroring_matrix_is_applied(clip, tmp_path):
     ffmpeg("-i", clip.phone, "-frames:v", 1, "-pix_fmt", "yuv422p", tmp_path / "in.mp4")
-    data = bytearray((tmp_path / "in.mp4").read_bytes())
-    struct.pack_into(">5i", data, data.rfind(b"tkhd") + 44, 0, -1 << 16, 0, -1 << 16, 0)
     stored = read_frames(tmp_path / "in.mp4")[0, ..., :3].astype(int)
-    (tmp_path / "in.mp4").write_bytes(data)
+    turned(tmp_path / "in.mp4", tmp_path / "in.mp4", (0, -1, -1, 0))
     cut(tmp_path / "in.mp4", tmp_path / "out.png", *AS_IT_IS)
     shown = read_frames(tmp_path / "out.png")[0, ..., :3]
     assert np.abs(shown - stored.swapaxes(0, 1)[::-1, ::-1]).mean() < 2

@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 import pytest
-from media import AS_IT_IS, X265, cut, ffmpeg, run
+from media import AS_IT_IS, X265, cut, ffmpeg, run, tagged
 
 PATTERN = ["-f", "lavfi", "-i", "testsrc2=s=256x144:r=25:d=0.4,gblur=sigma=3"]
-BT709 = "-colorspace bt709 -color_primaries bt709 -color_trc bt709"
+BT709 = f"-colorspace bt709 -vf {tagged('bt709', 'bt709')}"
 
 PAIRS = [
     ("mp4", f"libx264 {BT709}"),

@@ -13,6 +13,8 @@ from media import (
     probe,
     read_frames,
     run,
+    tagged,
+    turned,
 )
 
 H264 = ["-c:v", "libx264", "-crf", "12"]
@@ -32,8 +34,8 @@ def cut_out(clip, source, output):
 
 
 def test_a_rotated_phone_clip_comes_out_upright(clip, tmp_path):
-    side = converted(clip, tmp_path / "side.mp4", "-vf", "transpose=1", *H264)
-    ffmpeg("-i", side, "-c", "copy", "-metadata:s:v", "rotate=90", tmp_path / "PHONE.MOV")
+    side = converted(clip, tmp_path / "side.mov", "-vf", "transpose=1", *H264)
+    turned(side, tmp_path / "PHONE.MOV")
     frames = cut_out(clip, tmp_path / "PHONE.MOV", tmp_path / "out.mov")
     assert frames.shape[1:3] == (HEIGHT, WIDTH)
 
@@ -78,17 +80,13 @@ def test_colours_and_their_tags_are_kept(clip, tmp_path, name, matrix, tag, leve
         clip,
         tmp_path / "in.mp4",
         "-vf",
-        f"scale=out_color_matrix={matrix}:out_range={levels}",
+        f"scale=out_color_matrix={matrix}:out_range={levels}," + tagged(primaries, "bt709"),
         "-pix_fmt",
         "yuv420p",
         "-colorspace",
         tag,
         "-color_range",
         levels,
-        "-color_primaries",
-        primaries,
-        "-color_trc",
-        "bt709",
         *H264,
     )
     frames = cut_out(clip, source, tmp_path / name)

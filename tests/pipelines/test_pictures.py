@@ -6,7 +6,7 @@ import struct
 
 import numpy as np
 import pytest
-from media import AS_IT_IS, HEIGHT, WIDTH, assert_cut_out, cut, ffmpeg, read_frames, run
+from media import AS_IT_IS, HEIGHT, WIDTH, assert_cut_out, cut, ffmpeg, read_frames, run, tagged
 from PIL import Image, ImageCms, ImageOps
 
 SRGB = ImageCms.createProfile("sRGB")
@@ -106,9 +106,9 @@ def test_a_plate_is_brought_into_the_colours_of_an_hlg_clip(clip, tmp_path, plat
     empty.save(tmp_path / "srgb.png")
     in_p3(empty).save(tmp_path / "p3.png", icc_profile=display_p3())
     # Where the clip shows a subject, the plate is seen as it was given.
-    tags = "-color_trc arib-std-b67 -color_primaries bt2020 -pix_fmt yuv444p10le -c:v ffv1"
-    box = ["-vf", "drawbox=100:40:100:100:magenta:fill"]
-    ffmpeg("-i", tmp_path / "grabbed.png", *box, *tags.split(), tmp_path / "in.mkv")
+    codec = "-pix_fmt yuv444p10le -c:v ffv1"
+    box = ["-vf", "drawbox=100:40:100:100:magenta:fill," + tagged("bt2020", "arib-std-b67")]
+    ffmpeg("-i", tmp_path / "grabbed.png", *box, *codec.split(), tmp_path / "in.mkv")
     view = ["--plate", tmp_path / plate, "--set", "view=plate"]
     cut(tmp_path / "in.mkv", tmp_path / "out.png", *view)
     assert difference(read_frames(tmp_path / "out.png")[0], codes) < 1.5

@@ -50,6 +50,16 @@ for name in platematte.__all__:
     yield from (f"python {line}" for line in text(sys.executable, "-c", code).splitlines())
 
 
+def signals(actions):
+    """GStreamer 1.22 prints each as a prototype, which is what is pinned, and 1.26 as a call."""
+    for action in re.findall(r'"[a-z-]+".*?;', actions, re.S):
+        name, result = re.match(r'("[a-z-]+") *(?::|->) *(\w+)', action).groups()
+        typed = action.replace("const gchar *", "gchararray")
+        arguments = re.findall(r"([\w *]+?) *(arg\d)", typed)
+        listed = "".join(f", {kind.strip()} {argument}" for kind, argument in arguments)
+        yield f"signal {name} : {result} user_function (GstElement* object{listed});"
+
+
 def element():
     report = text("gst-inspect-1.0", "platematte")
     for pad, formats in re.findall(r"(\w+) template.*?format: {(.*?)}", report, re.S):
@@ -60,8 +70,7 @@ def element():
             yield f"property {name} " + " ".join(body.splitlines()[2].split())
             for number, nick in re.findall(r"\((\w+)\): (\w+)", body):
                 yield f"value {name} {number} {nick}"
-    for action in re.findall(r'"[a-z-]+".*?;', actions, re.S):
-        yield "signal " + " ".join(action.split())
+    yield from signals(actions)
     line = "gst-launch-1.0 videotestsrc ! platematte tuning=tuning,x=1 ! fakesink"
     names = re.search(r"there are (.*)", text(*line.split(), check=False))[1]
     yield from (f"tuning {name}" for name in names.split(", "))

@@ -8,7 +8,7 @@ import subprocess
 import time
 
 import pytest
-from media import PROGRAM, SOURCE, ffmpeg, probe, read_frames, run
+from media import PROGRAM, SOURCE, ffmpeg, probe, read_frames, run, turned
 from servers import Receiver, certificate, free_port
 
 
@@ -68,7 +68,7 @@ def test_a_snapshot_a_cutout_and_a_clip_are_saved(visit, tmp_path, codec, kept):
 
 
 def test_the_clip_of_a_rotated_file_is_upright(visit, tmp_path):
-    ffmpeg("-i", visit, "-c", "copy", "-metadata:s:v", "rotate=90", tmp_path / "in.mp4")
+    turned(visit, tmp_path / "in.mp4")
     (end,) = configured(tmp_path, "[storage]\nfolder = 'saved'\n" + camera("in.mp4")).named("end")
     assert read_frames(end["clip"]).shape[1:3] == (320, 180)
 
