@@ -4,7 +4,8 @@ project(
   version: '0.2.0',
   license: 'MIT',
   meson_version: '>= 1.0',
-  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=3'],
+  # ccache takes precompiled headers only with the setting in scripts/build, so they are asked for.
+  default_options: ['cpp_std=c++20', 'buildtype=release', 'warning_level=3', 'b_pch=false'],
 )
 
 cpp = meson.get_compiler('cpp')

@@ -77,6 +77,7 @@ program_parts = static_library(
   'preview/preview.cpp',
   'preview/sheet.cpp',
   cpp_args: '-DPLATEMATTE_PLUGIN_FROM_BINDIR="@0@"'.format(libdir_from_bindir / 'gstreamer-1.0'),
+  cpp_pch: '../pch/program.h',
   dependencies: program_dependencies,
   override_options: modest_optimisation,
 )

@@ -132,6 +132,7 @@ core_static = static_library(
   weights,
   include_directories: [public_headers, 'src'],
   dependencies: core_dependencies,
+  cpp_pch: '../pch/library.h',
   cpp_args: ['-ffp-contract=fast', '-fno-math-errno'],
   gnu_symbol_visibility: 'inlineshidden',
   # Another project's debug build still needs kernels that run in real time.

@@ -65,10 +65,11 @@ def tool_version() -> str:
 
 
 def build_flags(build: Path) -> dict[Path, list[str]]:
-    """Each source's flags, less those about the compiler's output, with absolute folders."""
+    """Each source's flags, with absolute folders, less its output and precompiled header."""
     flags = {PLUGIN: PLUGIN_FLAGS}
+    unwanted = r" -MD -MQ .*| -fdiagnostics-color=\w+| -fpch-preprocess -include \S+"
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        command = re.sub(r" -MD -MQ .*| -fdiagnostics-color=\w+", "", entry["command"])
+        command = re.sub(unwanted, "", entry["command"])
         words = shlex.split(command[command.index(" -"):])
         flags[(build / entry["file"]).resolve()] = [
             f"-I{(build / word[2:]).resolve()}" if word.startswith("-I") else word for word in words
@@ -178,7 +179,7 @@ def main() -> int:
     if named:
         units = [unit for unit in units if named & {unit.source, *unit.inputs}]
     seen = {path for unit in units for path in (unit.source, *unit.inputs)}
-    unseen = sorted((named or set(project_files("*.h"))) - seen)
+    unseen = sorted((named or set(project_files("*.h"))) - seen - set(project_files("pch/*.h")))
     for header in unseen:
         print(f"Nothing includes {header}, so it cannot be checked.")
 

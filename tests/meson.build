@@ -27,10 +27,21 @@ core_tests = executable(
   'core/stages_test.cpp',
   'core/stream_test.cpp',
   'core/upkeep_test.cpp',
+  cpp_pch: '../pch/tests.h',
   dependencies: [core_internal, scene_dep, gtest],
   override_options: quick_build,
 )
-test('core', core_tests, protocol: 'gtest', timeout: 1200)
+# Sanitised, these take so long that one process would leave the other cores idle.
+shards = sanitised ? 4 : 1
+foreach shard : range(shards)
+  test(
+    shards > 1 ? f'core-@shard@' : 'core',
+    core_tests,
+    env: {'GTEST_TOTAL_SHARDS': f'@shards@', 'GTEST_SHARD_INDEX': f'@shard@'},
+    protocol: 'gtest',
+    timeout: 1200,
+  )
+endforeach
 if not get_option('plugin')
   subdir_done()
 endif
@@ -81,6 +92,7 @@ element_tests = executable(
   'element/plate_test.cpp',
   'element/stress_test.cpp',
   objects: core_tests.extract_objects(footage_source),
+  cpp_pch: '../pch/tests.h',
   cpp_args: '-DSOURCE_DIR="@0@"'.format(meson.project_source_root()),
   dependencies: [media_dep, scene_dep, gtest, dependency('gstreamer-check-1.0', include_type: 'system')],
   override_options: quick_build,

@@ -55,6 +55,7 @@ watch_parts = static_library(
   'web/preview.cpp',
   'web/routes.cpp',
   'web/server.cpp',
+  cpp_pch: '../../pch/program.h',
   link_with: program_parts,
   dependencies: program_dependencies + watch_dependencies,
   override_options: modest_optimisation,
