@@ -45,6 +45,24 @@ if not get_option('plugin')
 endif
 subdir('picture')
 subdir('gst-plugin')
+
+# The hosts have no sanitiser to load a plug-in into, and another project has no use for one.
+unhosted = sanitised or meson.is_subproject()
+frei0r = dependency('frei0r', include_type: 'system', required: get_option('frei0r').disable_auto_if(unhosted))
+libobs = dependency('libobs', version: '>= 29', include_type: 'system', required: get_option('obs').disable_auto_if(unhosted))
+host_plugins = []
+if frei0r.found() or libobs.found()
+  subdir('plugin-support')
+endif
+if frei0r.found()
+  subdir('frei0r-plugin')
+  host_plugins += frei0r_plugin
+endif
+if libobs.found()
+  subdir('obs-plugin')
+  host_plugins += obs_plugin
+endif
+
 if get_option('program')
   subdir('cli')
 endif

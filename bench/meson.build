@@ -16,3 +16,7 @@ endif
 
 soak = executable('soak', 'soak.cpp', dependencies: [platematte_dep, scene_dep])
 benchmark('soak', soak, timeout: 1800)
+
+if libobs.found()
+  executable('obs-cost', 'obs_cost.cpp', dependencies: studio_dep)
+endif

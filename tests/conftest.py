@@ -1,4 +1,4 @@
-"""Finds the build's Python package, and leaves the tests that are marked `full` to a full run."""
+"""Finds the build's package and frei0r filter, and leaves tests marked `full` to a full run."""
 
 import os
 import sys
@@ -9,8 +9,10 @@ import pytest
 PACKAGES = Path(os.environ["PLATEMATTE_BUILD"]).resolve() / "python"
 sys.path.insert(0, str(PACKAGES))
 os.environ["PYTHONPATH"] = str(PACKAGES)
+os.environ["FREI0R_PATH"] = str(PACKAGES.parent / "frei0r-plugin")
 # A sanitised build has no package.
-collect_ignore = [] if (PACKAGES / "platematte").is_dir() else ["pipelines/test_python.py"]
+NEED_THE_PACKAGE = ["pipelines/test_frei0r.py", "pipelines/test_python.py"]
+collect_ignore = [] if (PACKAGES / "platematte").is_dir() else NEED_THE_PACKAGE
 
 
 def pytest_collection_modifyitems(items):

@@ -119,6 +119,11 @@ rtsp_camera = executable(
 
 run_network = executable('run-network', 'support/run_network.cpp', dependencies: core_internal)
 
+if libobs.found()
+  subdir('obs')
+  host_plugins += obs_tests
+endif
+
 # Debian's own Python, which is the one that has its packages. The tests often wait, so there are more
 # workers than a small machine has cores.
 pytest_args = ['-m', 'pytest', '-q', '--numprocesses=3']
@@ -129,6 +134,6 @@ test(
   # Other people's plugins leak when they are loaded.
   env: test_env + {'ASAN_OPTIONS': 'detect_leaks=0'},
   priority: 1,
-  depends: [plugin, draw_scene, matte_frames, c_examples, onnx_agent, program, python_package, rtsp_camera, run_network],
+  depends: [plugin, host_plugins, draw_scene, matte_frames, c_examples, onnx_agent, program, python_package, rtsp_camera, run_network],
   timeout: 2400,
 )

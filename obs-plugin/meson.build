@@ -1,0 +1,18 @@
+obs_plugin = shared_module(
+  'platematte',
+  'dialog.cpp',
+  'filter.cpp',
+  'frames.cpp',
+  'loans.cpp',
+  'module.cpp',
+  'status.cpp',
+  'worker.cpp',
+  name_prefix: '',
+  dependencies: [plugin_support_dep, libobs, dependency('threads')],
+  gnu_symbol_visibility: 'inlineshidden',
+  link_args: '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map',
+  link_depends: 'exports.map',
+  install: true,
+  install_dir: get_option('libdir') / 'obs-plugins',
+  install_rpath: '$ORIGIN/..',
+)
