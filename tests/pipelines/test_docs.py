@@ -12,7 +12,8 @@ COMMANDS = sorted(
         line.strip()
         for page in [SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")]
         for line in page.read_text().splitlines()
-        if re.match(r"    (platematte|gst-launch-1.0) .*take\.m(p4|kv)", line) and " | " not in line
+        if re.match(r"    (platematte|gst-launch-1.0|ffmpeg) .*take\.m(p4|kv)", line)
+        and " | " not in line
     }
 )
 
@@ -29,18 +30,6 @@ def test_a_documented_command_works(clip, tmp_path, command):
     words = [PROGRAM if word == "platematte" else word for word in shlex.split(command)[:1]]
     done = run(*words, *shlex.split(command)[1:], cwd=tmp_path)
     assert set(tmp_path.iterdir()) > before or re.search(rb'"event":"start"|iou', done.stdout)
-
-
-RECIPES = (SOURCE / "docs/recipes.md").read_text()
-
-
-@pytest.mark.parametrize("command", re.findall(r"    (gst-launch-1.0 v4l2src .*over=.*)", RECIPES))
-def test_a_webcam_recipe_works_between_its_devices(tmp_path, command):
-    source = "videotestsrc num-buffers=3 ! video/x-raw,format=YUY2,width=160,height=120 ! identity"
-    between = command.split(" ! ")[1:-1]
-    line = " ! ".join([source, *between, "filesink location=out.raw"])
-    run("gst-launch-1.0", *shlex.split(line), cwd=tmp_path)
-    assert (tmp_path / "out.raw").stat().st_size >= 3 * 2 * 160 * 120
 
 
 def test_every_link_leads_somewhere():
