@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import argparse
 import http.client
+import json
 import os
 import socket
 import statistics
@@ -172,8 +173,39 @@ def endurance(folder: Path) -> None:
             print(f"after {frames}: {holdings(pid)}")
 
 
+def history(folder: Path) -> None:
+    """The time to list a camera's events, among few and among many. The quiet one's are oldest."""
+    for count in (1000, 100_000):
+        saved, web, log = folder / str(count), free_port(), folder / "watch.log"
+        lines = []
+        for number in range(count):
+            camera = "quiet" if number < 30 else f"busy{number % 15}"
+            moment = time.gmtime(1.6e9 + number)
+            snapshot = saved / camera / time.strftime("%Y%m%dT%H%M%S.000Z-1.jpg", moment)
+            snapshot.parent.mkdir(parents=True, exist_ok=True)
+            snapshot.touch()
+            stamp = time.strftime("%Y-%m-%dT%H:%M:%S.000Z", moment)
+            end = {"camera": camera, "event": "end", "id": 1, "time": stamp}
+            lines.append(json.dumps(end | {"snapshot": str(snapshot)}) + "\n")
+        (saved / "events.jsonl").write_text("".join(lines))
+        config = saved / "cameras.toml"
+        config.write_text("storage.folder = '.'\ncamera = [{name = 'a', source = '/dev/video-'}]")
+        with running(PROGRAM, "watch", "--config", config, "--web", web, log=log):
+            wait_for(log, "the page is at", 1)
+            for camera in ("quiet", "busy0"):
+                waits = []
+                for _ in range(101):
+                    start = time.perf_counter()
+                    connection = http.client.HTTPConnection("127.0.0.1", web)
+                    connection.request("GET", f"/api/events?camera={camera}")
+                    listed = json.load(connection.getresponse())["events"]
+                    waits.append(time.perf_counter() - start)
+                wait = 1000 * statistics.median(waits)
+                print(f"of {count}, {len(listed)} of {camera}: {wait:.2f} ms")
+
+
 def main() -> None:
-    known: list[Callable[[Path], None]] = [memory, cut, cameras, reconnects, endurance]
+    known: list[Callable[[Path], None]] = [memory, cut, cameras, reconnects, endurance, history]
     names = {benchmark.__name__: benchmark for benchmark in known}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="+", choices=names)

@@ -173,10 +173,11 @@ void addWatch(CLI::App& app) {
   const auto [command, arguments] =
       addCommand(app, "watch", "Report what comes and goes before cameras, as JSON lines", runWatch,
                  startGstreamer);
-  auto* sources = command
-                      ->add_option("SOURCE", arguments->sources,
-                                   "rtsp://..., http://... (MJPEG), /dev/video* or a file")
-                      ->type_name("");
+  auto* sources =
+      command
+          ->add_option("SOURCE", arguments->sources,
+                       "rtsp://..., http://... (MJPEG), /dev/video*, a file or a folder")
+          ->type_name("");
   auto* plate = command
                     ->add_option("--plate", arguments->plate,
                                  "A picture of the empty scene. Without one, it is learned")

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <regex>
-#include <set>
 
 #include "handles.h"
 
@@ -64,9 +63,7 @@ std::vector<long> NamePattern::existing() const {
   return numbers;
 }
 
-std::vector<fs::path> picturesIn(const fs::path& folder) {
-  const std::set<std::string> extensions{".png", ".jpg", ".jpeg", ".tif",  ".tiff", ".bmp", ".webp",
-                                         ".exr", ".dpx", ".heic", ".heif", ".hif",  ".avif"};
+std::vector<fs::path> filesIn(const fs::path& folder, const std::set<std::string>& extensions) {
   std::vector<std::pair<std::string, fs::path>> keyed;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const bool hidden = entry.path().filename().string().starts_with('.');
@@ -78,6 +75,11 @@ std::vector<fs::path> picturesIn(const fs::path& folder) {
   std::transform(keyed.begin(), keyed.end(), files.begin(),
                  [](const auto& pair) { return pair.second; });
   return files;
+}
+
+std::vector<fs::path> picturesIn(const fs::path& folder) {
+  return filesIn(folder, {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".exr", ".dpx",
+                          ".heic", ".heif", ".hif", ".avif"});
 }
 
 std::optional<long> numberIn(const fs::path& path) {

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -32,7 +33,10 @@ class NamePattern {
   std::size_t digits_ = 0;
 };
 
-/// The pictures in a folder, in the order in which a person would count them.
+/// A folder's files with these extensions, in the order in which a person would count them.
+std::vector<fs::path> filesIn(const fs::path& folder, const std::set<std::string>& extensions);
+
+/// Its pictures, in that order.
 std::vector<fs::path> picturesIn(const fs::path& folder);
 
 /// The last number in a file's name.

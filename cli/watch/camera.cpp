@@ -3,6 +3,8 @@
 #include <thread>
 #include <utility>
 
+#include "media/stills.h"
+
 namespace platematte::cli {
 namespace {
 
@@ -14,7 +16,7 @@ constexpr Seconds kLongestWait = 2s;
 constexpr Seconds kWaitAfterRefusal = 30s;
 /// Added to the timeout until the first frame, which must wait for a key frame.
 constexpr Seconds kConnecting = 10s;
-constexpr Seconds kStatePeriod = 5min;
+constexpr auto kStatePeriod = 5min;
 /// Frames that may wait for the element. Beyond that a camera's are dropped, and a file waits.
 constexpr guint64 kLiveBacklog = 12;
 constexpr guint64 kFileBacklog = 3;
@@ -41,8 +43,14 @@ Camera::Camera(CameraConfig config, Services services, int threads)
       publisher_(config_, services_, *slot_),
       events_(config_, services_, publisher_, warnings_),
       plateWritten_(writeTimeOf(config_.plate)) {
+  adoptLayout();
   publisher_.configure();
   events_.configure();
+}
+
+void Camera::adoptLayout() {
+  layoutVersion_ = services_.layouts->version();
+  if (const auto layout = services_.layouts->of(config_.name)) config_.layout = layout->inForce;
 }
 
 void Camera::reconfigure(CameraConfig config, Services services) {
@@ -54,7 +62,8 @@ bool Camera::adoptConfiguration() {
   std::unique_lock lock(mutex_);
   auto next = std::exchange(next_, {});
   lock.unlock();
-  if (!next) return false;
+  if (!next && layoutVersion_ == services_.layouts->version()) return false;
+  if (!next) next.emplace(config_, services_);
   auto& [config, services] = *next;
   const bool newSource = config.source != config_.source;
   const fs::file_time_type written = writeTimeOf(config.plate);
@@ -62,15 +71,18 @@ bool Camera::adoptConfiguration() {
       !config.plate.empty() && (config.plate != config_.plate || written != plateWritten_);
   if (newSource || services.storage != services_.storage || filesOf(config) != filesOf(config_))
     events_.endAll("reload");
+  const bool tamperSwitched = (config.tamperAfter == 0) != (config_.tamperAfter == 0);
   config_ = std::move(config);
   services_ = std::move(services);
+  adoptLayout();
   plateWritten_ = written;
 
   if (detector_) detector_->configure(config_);
   if (detector_ && newPlate) detector_->setPlate(config_.plate);
+  tryingStatePlate_ = tryingStatePlate_ && !newPlate;
   publisher_.configure();
   events_.configure();
-  if (newSource || config_.tamperAfter == 0) {
+  if (newSource || tamperSwitched) {
     tamper_ = {};
     tamperChanges_.clear();
     if (events_.status().tampered) events_.tamper({false, "accepted"});
@@ -97,10 +109,11 @@ bool Camera::statePlateIsUsable() {
 }
 
 void Camera::saveState() {
-  stateSaved_ = Clock::now();
   // The inside of a lens cap must not replace the scene.
-  if (services_.state.empty() || !detector_ || !events_.plateFits() || events_.status().tampered)
+  if (services_.state.empty() || !detector_ || !events_.plateFits() || !tamper_.hasUsualView() ||
+      events_.status().tampered)
     return;
+  stateDue_ = Clock::now() + kStatePeriod;
   std::error_code reportedBelow;
   fs::create_directories(services_.state, reportedBelow);
   if (!savePlate(detector_->element().get(), statePlate()))
@@ -109,6 +122,12 @@ void Camera::saveState() {
 
 void Camera::startDetector() {
   tryingStatePlate_ = statePlateIsUsable();
+  // With none saved, the first plate that fits is saved at once.
+  stateDue_ = Clock::now();
+  if (tryingStatePlate_) {
+    stateDue_ += kStatePeriod;
+    if (lastTime_ == 0) tamper_.inherit(readStill(statePlate()).frame);
+  }
   pushed_ = collected_ = 0;
   detector_.emplace(config_, tryingStatePlate_ ? statePlate() : config_.plate, threads_);
   slot_->update([&](StatusSlot::Content& content) { content.element = detector_->element(); });
@@ -118,8 +137,9 @@ void Camera::collect(GstClockTime timeout) {
   try {
     for (; std::optional<Detection> found = detector_->pull(timeout); timeout = 0) {
       ++collected_;
-      if (found->plate && std::exchange(tryingStatePlate_, false) &&
-          found->plate->state == "mismatch")
+      // A mismatch is not enough, since dark frames give one and say nothing of the plate.
+      if (!found->rejection.empty() && std::exchange(tryingStatePlate_, false) &&
+          !config_.plate.empty())
         detector_->setPlate(config_.plate);
       // Only the user's own plate is worth a warning. The saved one is none of their doing.
       if (!config_.plate.empty() &&
@@ -148,10 +168,11 @@ bool Camera::isDue(GstClockTime time) {
 }
 
 void Camera::take(const Sample& frame, Feed& feed) {
+  if (auto recording = feed.takeRecording()) events_.addRecording(std::move(*recording));
   if (!std::exchange(hadFrames_, true)) events_.online(frame);
   Recorder* recorder = events_.recorder();
-  for (Sample& packet : feed.takePackets()) {
-    if (recorder != nullptr) recorder->add(std::move(packet), frame);
+  for (Sample& packet : feed.takePackets(frame)) {
+    if (recorder != nullptr) recorder->add(std::move(packet));
   }
   if (!isDue(timeOf(frame))) return;
   if (live() && detector_->backlog() >= kLiveBacklog) {
@@ -166,9 +187,9 @@ void Camera::take(const Sample& frame, Feed& feed) {
   const Sample stamped = retimed(frame.get(), lastTime_, durationOf(frame));
   if (recorder != nullptr && !feed.hasPackets()) recorder->addFrame(stamped);
   detector_->push(stamped);
-  if (config_.tamperAfter == 0) return;
-  if (const auto change = tamper_.update(stamped, config_.tamperAfter))
-    tamperChanges_.push_back(*change);
+  // Without the events, the detector still guards the saved plate.
+  const auto change = tamper_.update(stamped, config_.tamperAfter);
+  if (change && config_.tamperAfter > 0) tamperChanges_.push_back(*change);
 }
 
 bool Camera::watch() {
@@ -192,11 +213,14 @@ bool Camera::watch() {
       throw Failure("the camera sends no pictures");
     }
     collect(full ? patience : 0);
-    if (Clock::now() - stateSaved_ > kStatePeriod) saveState();
+    if (Clock::now() >= stateDue_) saveState();
   }
   if (stopping()) return false;
-  if (live()) throw Failure("the camera has ended the stream");
-  if (!hadFrames_) throw Failure(inQuotes(config_.source.address.location) + " holds no video");
+  if (live()) throw Failure(feed.reasonForEnd());
+  if (!hadFrames_) {
+    feed.checkWhole();
+    throw Failure(inQuotes(config_.source.address.location) + " holds no video");
+  }
   detector_->push(nullptr);
   while (!detector_->ended()) collect(10 * GST_MSECOND);
   feed.checkWhole();

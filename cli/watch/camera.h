@@ -27,8 +27,10 @@ class Camera {
 
   [[nodiscard]] bool live() const { return config_.source.isLive(); }
   [[nodiscard]] bool stopping() const { return stopping_ || stopRequested(); }
-  /// Takes up what reconfigure() has left. Returns whether the source must be opened again.
+  /// Takes up what reconfigure() has left, and any layout that the page has saved. Returns whether
+  /// the source must be opened again.
   bool adoptConfiguration();
+  void adoptLayout();
 
   /// Empty without a state folder.
   [[nodiscard]] fs::path statePlate() const;
@@ -61,7 +63,8 @@ class Camera {
   std::optional<std::pair<CameraConfig, Services>> next_;
 
   Clock::time_point began_ = Clock::now();
-  Clock::time_point stateSaved_ = began_;
+  Clock::time_point stateDue_ = began_;
+  std::uint64_t layoutVersion_ = 0;
   fs::file_time_type plateWritten_;  // When the user's plate was, as last seen.
   GstClockTime connectedAt_ = 0;     // Earlier frames belong to a connection that has been lost.
   GstClockTime lastTime_ = 0;

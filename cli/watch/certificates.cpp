@@ -1,5 +1,7 @@
 #include "watch/certificates.h"
 
+#include <mutex>
+
 #include "common/errors.h"
 
 namespace platematte::cli {
@@ -9,7 +11,7 @@ struct PinningDatabase {
   GTlsDatabase parent;
   GList* pinned;
   GTlsDatabase* authorities;
-  gint refused;
+  std::function<void()>* onRefusal;
 };
 
 PinningDatabase& pinning(void* database) { return *static_cast<PinningDatabase*>(database); }
@@ -24,13 +26,14 @@ GTlsCertificateFlags verifyChain(GTlsDatabase* database, GTlsCertificate* chain,
   const GTlsCertificateFlags faults =
       g_tls_database_verify_chain(pinning(database).authorities, chain, purpose, identity,
                                   interaction, flags, cancellable, error);
-  if (faults != 0) g_atomic_int_set(&pinning(database).refused, 1);
+  if (faults != 0 && *pinning(database).onRefusal) (*pinning(database).onRefusal)();
   return faults;
 }
 
 void finalise(GObject* database) {
   g_list_free_full(pinning(database).pinned, g_object_unref);
   g_object_unref(pinning(database).authorities);
+  delete pinning(database).onRefusal;
   G_OBJECT_CLASS(g_type_class_peek(G_TYPE_TLS_DATABASE))->finalize(database);
 }
 
@@ -45,9 +48,33 @@ GType pinningType() {
   return type;
 }
 
+/// An emission hook of GSocketClient's "event": the client, the event, the address, the connection.
+gboolean checkHandshake(GSignalInvocationHint* /*hint*/, guint /*count*/, const GValue* values,
+                        gpointer /*data*/) {
+  if (g_value_get_enum(&values[1]) != G_SOCKET_CLIENT_TLS_HANDSHAKED) return TRUE;
+  auto* connection = G_TLS_CONNECTION(g_value_get_object(&values[3]));
+  GTlsCertificate* peer = g_tls_connection_get_peer_certificate(connection);
+  const GTlsCertificateFlags faults = g_tls_connection_get_peer_certificate_errors(connection);
+  if (peer == nullptr ||
+      (faults != 0 && g_tls_connection_emit_accept_certificate(connection, peer, faults) == FALSE))
+    g_io_stream_close(G_IO_STREAM(connection), nullptr, nullptr);
+  return TRUE;
+}
+
 }  // namespace
 
-gst::Handle<GTlsDatabase> trustedCertificates(const std::string& file) {
+void checkResumedSessions() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    // The signal exists only once the class does.
+    g_type_class_ref(G_TYPE_SOCKET_CLIENT);
+    g_signal_add_emission_hook(g_signal_lookup("event", G_TYPE_SOCKET_CLIENT), 0, checkHandshake,
+                               nullptr, nullptr);
+  });
+}
+
+gst::Handle<GTlsDatabase> trustedCertificates(const std::string& file,
+                                              std::function<void()> onRefusal) {
   if (g_tls_backend_supports_tls(g_tls_backend_get_default()) == FALSE)
     throw Failure("TLS is missing; install glib-networking");
   gst::ErrorSlot error;
@@ -67,11 +94,8 @@ gst::Handle<GTlsDatabase> trustedCertificates(const std::string& file) {
   gst::Handle<GTlsDatabase> database(G_TLS_DATABASE(g_object_new(pinningType(), nullptr)));
   pinning(database.get()).pinned = pinned;
   pinning(database.get()).authorities = authorities;
+  pinning(database.get()).onRefusal = new std::function<void()>(std::move(onRefusal));
   return database;
-}
-
-bool hasRefused(GTlsDatabase* database) {
-  return g_atomic_int_get(&pinning(database).refused) != 0;
 }
 
 }  // namespace platematte::cli

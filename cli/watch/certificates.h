@@ -2,6 +2,8 @@
 
 #include <gio/gio.h>
 
+#include <functional>
+
 #include "handles.h"
 
 namespace platematte::cli {
@@ -10,9 +12,14 @@ namespace platematte::cli {
 /// certificates themselves under any host name and at any date, because a camera signs its own,
 /// seldom for the name by which it is reached. With no file, it trusts what the system does.
 /// Throws a Failure if the file holds no certificate.
-gst::Handle<GTlsDatabase> trustedCertificates(const std::string& file);
+///
+/// `onRefusal` is called, on any thread, when a certificate is not trusted, and must end the
+/// connection. GLib resumes the sessions of the whole process, and then ignores the answer.
+gst::Handle<GTlsDatabase> trustedCertificates(const std::string& file,
+                                              std::function<void()> onRefusal = {});
 
-/// Whether such a database has refused a certificate.
-bool hasRefused(GTlsDatabase* database);
+/// rtspsrc asks its database only when GLib finds fault with a certificate, and GLib does not for a
+/// resumed session. From now on each of its connections is asked, and closed unless it accepts.
+void checkResumedSessions();
 
 }  // namespace platematte::cli

@@ -3,10 +3,12 @@
 #include <fstream>
 
 #include "watch/certificates.h"
-#include "watch/config_entry.h"
+#include "watch/config_layout.h"
 
 namespace platematte::cli {
 namespace {
+
+using Remarks = std::vector<std::string>;
 
 Address readUrlOrPath(const Entry& entry) {
   // Variables are filled in after the login has been split off, so a password may hold anything.
@@ -37,52 +39,6 @@ fs::path readExistingPath(const Entry& entry) {
   return file;
 }
 
-Polygon readCorners(const Entry& entry) {
-  Polygon corners;
-  for (const Entry& corner : entry.list()) {
-    const std::vector<Entry> pair = corner.list("a list of [x, y] corners");
-    if (pair.size() != 2) corner.refuse("a corner is [x, y], as shares of the width and height");
-    corners.push_back({pair[0].number(0, 1), pair[1].number(0, 1)});
-  }
-  return corners;
-}
-
-Polygon readPolygon(const Entry& entry) {
-  Polygon polygon = readCorners(entry);
-  if (polygon.size() < 3) entry.refuse("it needs at least three corners");
-  return polygon;
-}
-
-Line readLine(const Entry& entry) {
-  const Polygon ends = readCorners(entry);
-  if (ends.size() != 2 || ends[0] == ends[1]) entry.refuse("a line has two ends, which differ");
-  return {ends[0], ends[1]};
-}
-
-Entries tableOf(const Entries& entries, const std::string& key) {
-  return entries.contains(key) ? entries.at(key).table() : Entries();
-}
-
-void readLayout(const Entries& entries, Layout& layout) {
-  for (const auto& [name, entry] : tableOf(entries, "zones"))
-    layout.zones[name] = readPolygon(entry);
-  for (const auto& [name, entry] : tableOf(entries, "masks"))
-    layout.masks[name] = readPolygon(entry);
-  for (const auto& [name, entry] : tableOf(entries, "lines")) layout.lines[name] = readLine(entry);
-  if (const Entry* entry = find(entries, "zone-test")) {
-    if (entry->literal() != "box" && entry->literal() != "feet")
-      entry->refuse(R"(it is "box" or "feet")");
-    layout.zoneTest = entry->literal() == "feet" ? ZoneTest::feet : ZoneTest::box;
-  }
-  if (const Entry* entry = find(entries, "required-zones")) {
-    for (const Entry& item : entry->list()) {
-      if (!layout.zones.contains(item.literal()))
-        item.refuse("this camera has no zone " + inQuotes(item.literal()));
-      layout.requiredZones.insert(item.literal());
-    }
-  }
-}
-
 SourceConfig readSource(const Entry& owner, const Entries& entries) {
   SourceConfig source{readUrlOrPath(require(owner, entries, "source"))};
   Address& address = source.address;
@@ -92,6 +48,8 @@ SourceConfig readSource(const Entry& owner, const Entries& entries) {
     if (!address.isNetwork())
       entry->refuse("only an rtsps:// or https:// source has a certificate");
     source.caFile = readCaFile(*entry);
+    std::ifstream stream(source.caFile);
+    std::getline(stream, source.certificates, '\0');
   }
   for (const char* key : {"device-size", "device-fps"}) {
     if (entries.contains(key) && address.kind != Address::Kind::device)
@@ -136,13 +94,21 @@ std::set<Output> readOutputs(const Entry* entry, const Config& config) {
   return outputs;
 }
 
-CameraConfig readCamera(const Entry& owner, const Config& config) {
-  const Entries entries =
-      owner.table({"name", "source", "user", "password", "ca-file", "device-size", "device-fps",
-                   "max-fps", "plate", "properties", "zones", "zone-test", "required-zones",
-                   "masks", "lines", "outputs", "end-still-after", "tamper-after", "timeout"});
+void checkLogin(const Entries& entries, const std::string& user, Remarks& warnings) {
+  if (const Entry* password = find(entries, "password"); password != nullptr && user.empty())
+    warnings.push_back(password->placed("without a user, it is not sent"));
+}
+
+CameraConfig readCamera(const Entry& owner, Config& config) {
+  std::vector<std::string> keys{"name",         "source",      "user",       "password",
+                                "ca-file",      "device-size", "device-fps", "max-fps",
+                                "plate",        "properties",  "outputs",    "end-still-after",
+                                "tamper-after", "timeout"};
+  keys.insert(keys.end(), kLayoutKeys.begin(), kLayoutKeys.end());
+  const Entries entries = owner.table(keys);
   const std::string name = require(owner, entries, "name").text();
   CameraConfig camera{.name = name, .label = name, .source = readSource(owner, entries)};
+  checkLogin(entries, camera.source.address.user, config.warnings);
   if (!isSafeName(name))
     entries.at("name").refuse(
         "a name has 1 to 64 characters, none of / \\ + # and no . or $ in front");
@@ -165,7 +131,7 @@ CameraConfig readCamera(const Entry& owner, const Config& config) {
         key, key == "ignore-mask" ? entry.path().string() : entry.asTyped());
     entry.blamedFor([&] { checkSettings({setting}); });
   }
-  readLayout(entries, camera.layout);
+  camera.layout = readLayout(entries);
   camera.outputs = readOutputs(find(entries, "outputs"), config);
   return camera;
 }
@@ -192,7 +158,7 @@ void readMqttTls(const Entry& owner, const Entries& entries, MqttConfig& mqtt) {
   if (mqtt.tls) mqtt.port = 8883;
 }
 
-MqttConfig readMqtt(const Entry& owner) {
+MqttConfig readMqtt(const Entry& owner, Remarks& warnings) {
   const Entries entries = owner.table({"host", "port", "user", "password", "topic", "discovery",
                                        "snapshots", "tls", "ca-file", "cert-file", "key-file"});
   const Entry& host = require(owner, entries, "host");
@@ -203,6 +169,7 @@ MqttConfig readMqtt(const Entry& owner) {
     mqtt.port = static_cast<int>(entry->number(1, 65535));
   if (const Entry* entry = find(entries, "user")) mqtt.user = entry->text();
   if (const Entry* entry = find(entries, "password")) mqtt.password = entry->text();
+  checkLogin(entries, mqtt.user, warnings);
   if (const Entry* entry = find(entries, "snapshots")) mqtt.snapshots = entry->flag();
   for (const auto& [key, topic] :
        {std::pair{"topic", &mqtt.topic}, std::pair{"discovery", &mqtt.discovery}}) {
@@ -234,7 +201,25 @@ WebhookConfig readWebhook(const Entry& owner) {
   return webhook;
 }
 
-WebConfig readWeb(const Entry& owner) {
+/// A Host header is compared by its name alone.
+std::string readAllowedHost(const Entry& entry, Remarks& warnings) {
+  std::string text = gst::takeString(g_ascii_strdown(entry.text().c_str(), -1));
+  if (g_hostname_is_ip_address(text.c_str()) != FALSE) return text;
+  const std::string url = text.find("://") != std::string::npos ? text : "http://" + text;
+  gchar* host = nullptr;
+  g_uri_split(url.c_str(), G_URI_FLAGS_NONE, nullptr, nullptr, &host, nullptr, nullptr, nullptr,
+              nullptr, nullptr);
+  std::string name = gst::takeString(host);
+  if (name.empty() || name.starts_with('.') || name.find_first_of("* ,") != std::string::npos) {
+    warnings.push_back(entry.placed("an entry is one whole host name, so this one never matches"));
+  } else if (name != text) {
+    warnings.push_back(entry.placed("an entry is a host name without a scheme, port or path, so " +
+                                    inQuotes(name) + " is allowed"));
+  }
+  return name;
+}
+
+WebConfig readWeb(const Entry& owner, Remarks& warnings) {
   const Entries entries = owner.table({"host", "port", "password", "allowed-hosts"});
   WebConfig web;
   if (const Entry* entry = find(entries, "host")) {
@@ -243,10 +228,15 @@ WebConfig readWeb(const Entry& owner) {
   }
   if (const Entry* entry = find(entries, "port"))
     web.port = static_cast<int>(entry->number(0, 65535));
-  if (const Entry* entry = find(entries, "password")) web.password = entry->text();
+  if (const Entry* entry = find(entries, "password")) {
+    web.password = entry->text();
+    if (web.password.empty())
+      warnings.push_back(entry->placed(
+          "it is empty, so the page has no login unless PLATEMATTE_WEB_PASSWORD gives one"));
+  }
   if (const Entry* entry = find(entries, "allowed-hosts")) {
     for (const Entry& item : entry->list())
-      web.allowedHosts.insert(gst::takeString(g_ascii_strdown(item.text().c_str(), -1)));
+      web.allowedHosts.insert(readAllowedHost(item, warnings));
   }
   return web;
 }
@@ -326,9 +316,9 @@ Config readConfig(const fs::path& file) {
     entry->refuse("this program reads version 1 only");
   if (const Entry* entry = find(entries, "state")) config.state = entry->path();
   if (const Entry* entry = find(entries, "storage")) config.storage = readStorage(*entry);
-  if (const Entry* entry = find(entries, "mqtt")) config.mqtt = readMqtt(*entry);
+  if (const Entry* entry = find(entries, "mqtt")) config.mqtt = readMqtt(*entry, config.warnings);
   if (const Entry* entry = find(entries, "webhook")) config.webhook = readWebhook(*entry);
-  if (const Entry* entry = find(entries, "web")) config.web = readWeb(*entry);
+  if (const Entry* entry = find(entries, "web")) config.web = readWeb(*entry, config.warnings);
   for (const Entry& entry :
        require(root, entries, "camera").list("written [[camera]], once for each")) {
     if (config.cameras.size() == kMaxCameras)

@@ -18,6 +18,7 @@ struct SourceConfig {
   Address address;
   fs::path caFile;  ///< Empty to trust what the system trusts.
   DeviceMode mode;
+  std::string certificates;  ///< What `caFile` holds, so that a reload sees it change.
 
   [[nodiscard]] bool isLive() const { return address.kind != Address::Kind::file; }
   bool operator==(const SourceConfig&) const = default;
@@ -65,8 +66,6 @@ struct WebhookConfig {
   Address address;
   std::string authorization;  ///< The value of that header.
   fs::path caFile;
-
-  bool operator==(const WebhookConfig&) const = default;
 };
 
 struct WebConfig {
@@ -87,6 +86,7 @@ struct Config {
   std::optional<MqttConfig> mqtt;
   std::optional<WebhookConfig> webhook;
   std::optional<WebConfig> web;
+  std::vector<std::string> warnings;  ///< Of what is accepted, but does not do what it seems to.
 };
 
 /// Throws a UsageError that gives the line and key of a mistake.

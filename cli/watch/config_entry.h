@@ -18,11 +18,12 @@ class Entry {
   Entry(const fs::path& file, const toml::node& node, std::string key)
       : file_(file), node_(node), key_(std::move(key)) {}
 
-  [[noreturn]] void refuse(const std::string& reason) const {
-    throw UsageError(file_.string() + ", line " +
-                     std::to_string(std::max(node_.source().begin.line, 1U)) + ": " +
-                     (key_.empty() ? "" : key_ + ": ") + reason);
+  /// The remark, with the file, line and key in front.
+  [[nodiscard]] std::string placed(const std::string& remark) const {
+    return file_.string() + ", line " + std::to_string(std::max(node_.source().begin.line, 1U)) +
+           ": " + (key_.empty() ? "" : key_ + ": ") + remark;
   }
+  [[noreturn]] void refuse(const std::string& reason) const { throw UsageError(placed(reason)); }
 
   /// Runs work() and gives any complaint of its own this entry's place.
   template <class Work>
@@ -123,6 +124,10 @@ inline const Entry* find(const Entries& entries, const std::string& key) {
 inline const Entry& require(const Entry& owner, const Entries& entries, const std::string& key) {
   if (!entries.contains(key)) owner.refuse("the key " + key + " is missing");
   return entries.at(key);
+}
+
+inline Entries tableOf(const Entries& entries, const std::string& key) {
+  return entries.contains(key) ? entries.at(key).table() : Entries();
 }
 
 }  // namespace platematte::cli

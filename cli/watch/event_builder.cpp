@@ -18,6 +18,8 @@ constexpr double kWorthSavingAgain = 1.1;
 
 double rounded(double value, double parts) { return std::round(value * parts) / parts; }
 
+double secondsOf(GstClockTime time) { return rounded(static_cast<double>(time) / GST_SECOND, 1e3); }
+
 /// Whether two boxes are nearer to each other than `gap` pixels.
 bool areWithin(int gap, const Object& a, const Object& b) {
   return a.x < b.x + b.width + gap && b.x < a.x + a.width + gap && a.y < b.y + b.height + gap &&
@@ -53,7 +55,13 @@ void EventBuilder::send(const std::string& event, std::uint64_t id, const Json& 
   Json line{{"camera", camera_.name}, {"event", event}};
   if (id != 0) line["id"] = id;
   line["time"] = utcTime("%Y-%m-%dT%H:%M:%S");
-  line["pts"] = rounded(static_cast<double>(now_) / GST_SECOND, 1e3);
+  line["pts"] = secondsOf(now_);
+  while (recordings_.size() > 1 && recordings_[1].start <= now_) recordings_.pop_front();
+  if (!recordings_.empty() && event != "offline") {
+    const Recording& recording = recordings_.front();
+    line["file"] = recording.file.string();
+    line["offset"] = secondsOf(now_ - recording.start);
+  }
   line.update(details);
   ++status_.events[event];
   publisher_.publishEvent(line);
@@ -72,6 +80,7 @@ void EventBuilder::report(const std::string& event, Followed& followed, const Js
   for (const auto& [kind, file] : followed.files) {
     if (event != "update") details[kind] = file.string();
   }
+  if (event == "end" && !followed.clips.empty()) details["clips"] = followed.clips;
   send(event, followed.eventId, details);
 }
 
@@ -102,7 +111,8 @@ void EventBuilder::start(Followed& followed, const Detection& detection) {
     const std::string name = services_.storage->nameFor(camera_.name, followed.eventId);
     if (camera_.outputs.contains(Output::snapshot)) followed.files["snapshot"] = name + ".jpg";
     if (camera_.outputs.contains(Output::cutout)) followed.files["cutout"] = name + ".png";
-    if (recorder_) followed.files["clip"] = recorder_->start(name + ".mkv");
+    if (recorder_)
+      followed.files["clip"] = followed.clips.emplace_back(recorder_->start(name + ".mkv"));
   }
   savePictures(followed, object, detection.frame);
   followed.best.quality = kWorthSavingAgain * qualityOf(object, detection, status_.width);
@@ -195,8 +205,15 @@ void EventBuilder::add(const Detection& detection) {
   const auto stays = std::find_if(followed_.begin(), followed_.end(), [&](const auto& entry) {
     return entry.second.eventId != 0 && !endings.contains(entry.first);
   });
-  if (recorder_) recorder_->advance(now_, stays != followed_.end() ? stays->second.eventId : 0);
+  const std::uint64_t openId = stays != followed_.end() ? stays->second.eventId : 0;
+  const auto clips = recorder_ ? recorder_->advance(now_, openId) : std::vector<fs::path>();
   for (const auto& [id, reason] : endings) end(followed_.extract(id).mapped(), reason);
+  for (const fs::path& clip : clips) {
+    for (auto& [id, followed] : followed_) {
+      if (followed.eventId != 0) followed.clips.push_back(clip);
+    }
+    publisher_.publishClip(clip);
+  }
   publishStatus(detection.frame.get());
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "watch/detector.h"
+#include "watch/file_feed.h"
 #include "watch/publisher.h"
 #include "watch/recorder.h"
 #include "watch/snapshot_writer.h"
@@ -26,6 +27,8 @@ class EventBuilder {
 
   void add(const Detection& detection);
   void tamper(const TamperDetector::Change& change);
+  /// Events from its start on name this recording.
+  void addRecording(Recording recording) { recordings_.push_back(std::move(recording)); }
   void online(const Sample& firstFrame);
   /// Ends the open events. The event `offline` is sent only if the camera was not so already.
   void offline(const std::string& reason);
@@ -56,6 +59,7 @@ class EventBuilder {
     std::map<std::string, CrossingDetector> lines;
     std::map<std::string, CrossingCounts> crossings;
     EventFiles files;
+    std::vector<std::string> clips;
     BestView best;
     GstClockTime reportedAt = 0;
   };
@@ -78,6 +82,7 @@ class EventBuilder {
   std::optional<Recorder> recorder_;
 
   std::map<std::uint64_t, Followed> followed_;  // By the element's id.
+  std::deque<Recording> recordings_;            // The first holds the present frame.
   CameraStatus status_;
   std::uint64_t nextId_ = 1;
   GstClockTime now_ = 0;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "formats.h"
+#include "media/pixels.h"
 #include "watch/live_source.h"
 
 namespace platematte::cli {
@@ -27,6 +28,19 @@ bool isTurned(GstPad* pad) {
   return false;
 }
 
+bool hasSize(const Sample& packet) {
+  return gst_structure_has_field(gst_caps_get_structure(gst_sample_get_caps(packet.get()), 0),
+                                 "width") != FALSE;
+}
+
+Sample withSizeOf(const Sample& frame, const Sample& packet) {
+  const GstVideoInfo info = infoOf(frame);
+  const Handle<GstCaps> sized(gst_caps_copy(gst_sample_get_caps(packet.get())));
+  gst_caps_set_simple(sized.get(), "width", G_TYPE_INT, info.width, "height", G_TYPE_INT,
+                      info.height, nullptr);
+  return Sample(gst_sample_new(gst_sample_get_buffer(packet.get()), sized.get(), nullptr, nullptr));
+}
+
 GstClockTime runningTime(const GstSegment* segment, GstClockTime time) {
   return segment->format == GST_FORMAT_TIME
              ? gst_segment_to_running_time(segment, GST_FORMAT_TIME, time)
@@ -36,7 +50,8 @@ GstClockTime runningTime(const GstSegment* segment, GstClockTime time) {
 }  // namespace
 
 Feed::Feed(const SourceConfig& source, GstClockTime start, bool keepPackets, int threads)
-    : pipeline_("no connection"),
+    : faults_(source.address.isNetwork()),
+      pipeline_("no connection"),
       outlet_(pipeline_.addOutlet(gst::inputTemplate().get())),
       start_(start),
       nextFrame_(start),
@@ -52,14 +67,7 @@ Feed::Feed(const SourceConfig& source, GstClockTime start, bool keepPackets, int
   g_signal_connect(decoder, "pad-added", G_CALLBACK(linkIfVideo), converter);
   const auto added = +[](GstBin*, GstElement* element, Feed* self) { self->adopt(element); };
   g_signal_connect(decoder, "element-added", G_CALLBACK(added), this);
-  pipeline_.onMessage = [](GstMessage* message) {
-    if (message->type != GST_MESSAGE_ERROR) return;
-    gst::ErrorSlot error;
-    gst_message_parse_error(message, error.out(), nullptr);
-    if (g_error_matches(error.get(), GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_AUTHORIZED) !=
-        FALSE)
-      throw Refused("the user or password is not accepted");
-  };
+  pipeline_.onMessage = [this](GstMessage* message) { faults_.read(message); };
   try {
     addLiveSource(pipeline_, source, decoder);
     pipeline_.start();
@@ -101,18 +109,32 @@ void Feed::keepPacket(GstPad* pad, GstBuffer* buffer) {
   hasPackets_ = true;
 }
 
-std::deque<Sample> Feed::takePackets() {
+std::deque<Sample> Feed::takePackets(const Sample& frame) {
   if (file_) return file_->takePackets();
   const std::scoped_lock lock(mutex_);
-  return std::exchange(packets_, {});
+  std::deque<Sample> taken;
+  for (; !packets_.empty(); packets_.pop_front()) {
+    // Matroska needs the size of the pictures, which an MJPEG stream does not state and may change.
+    // So such a packet waits for its own frame.
+    Sample& packet = packets_.front();
+    if (!hasSize(packet) && timeOf(packet) > timeOf(frame)) break;
+    taken.push_back(hasSize(packet) ? std::move(packet) : withSizeOf(frame, packet));
+  }
+  return taken;
+}
+
+std::string Feed::reasonForEnd() {
+  pipeline_.poll();
+  return faults_.reasonForEnd();
 }
 
 Sample Feed::pull(GstClockTime timeout) {
   if (file_) return file_->pull();
   const Sample sample = pipeline_.pull(outlet_, timeout);
   if (!sample) return nullptr;
-  // Messages that nobody reads would pile up for weeks.
+  // Messages that nobody reads would pile up for weeks, and one may say not to trust this frame.
   pipeline_.poll();
+  faults_.noteFrame();
   const GstClockTime running = runningTime(gst_sample_get_segment(sample.get()), timeOf(sample));
   const GstClockTime duration =
       GST_CLOCK_TIME_IS_VALID(durationOf(sample)) ? durationOf(sample) : GST_SECOND / 25;

@@ -5,18 +5,12 @@
 #include <mutex>
 #include <optional>
 
-#include "common/errors.h"
 #include "media/pipeline.h"
 #include "watch/config.h"
+#include "watch/faults.h"
 #include "watch/file_feed.h"
 
 namespace platematte::cli {
-
-/// The camera has refused the user or password. Trying too often may lock the account.
-class Refused : public Failure {
- public:
-  using Failure::Failure;
-};
 
 /// One connection to a camera, or one reading of a file. Its errors are not yet censored.
 class Feed {
@@ -33,15 +27,19 @@ class Feed {
   [[nodiscard]] bool ended() const {
     return file_ ? file_->ended() : gst_app_sink_is_eos(outlet_) != FALSE;
   }
+  /// Why a camera's stream has ended.
+  [[nodiscard]] std::string reasonForEnd();
   /// Throws if a file has ended before it should.
   void checkWhole() const {
     if (file_) file_->checkWhole();
   }
+  /// The recording of a folder that has begun since the last call.
+  std::optional<Recording> takeRecording() { return file_ ? file_->takeRecording() : std::nullopt; }
 
   /// Whether there are packets that a clip can hold as they are. Known after the first frame.
   [[nodiscard]] bool hasPackets() const { return file_ ? file_->hasPackets() : hasPackets_.load(); }
-  /// The packets since the last call, in decoding order.
-  std::deque<Sample> takePackets();
+  /// The packets since the last call, in decoding order. `frame` is the last that was pulled.
+  std::deque<Sample> takePackets(const Sample& frame);
 
  private:
   /// Sets up an element that decodebin has just made.
@@ -50,6 +48,7 @@ class Feed {
   GstClockTime timeFor(GstClockTime runningTime);
 
   std::optional<FileFeed> file_;  // A file is read by this, and leaves the pipeline idle.
+  FaultReader faults_;
   Pipeline pipeline_;
   GstAppSink* outlet_;
   GstClockTime start_;

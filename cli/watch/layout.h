@@ -34,6 +34,7 @@ struct Layout {
   [[nodiscard]] std::set<std::string> zonesOf(const Bounds& bounds) const;
   /// Whether an object in these zones is worth an event.
   [[nodiscard]] bool admits(const std::set<std::string>& present) const;
+  bool operator==(const Layout&) const = default;
 
   std::map<std::string, Polygon> zones;
   std::map<std::string, Polygon> masks;  ///< Nothing is seen in these.

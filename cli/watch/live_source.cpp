@@ -41,15 +41,15 @@ void dropTruncatedJpegs(GstElement* /*element*/, GstPad* pad, gpointer /*data*/)
   gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER, probe, nullptr, nullptr);
 }
 
-/// Neither client's own error says that a certificate was the cause.
-void checkCertificates(Pipeline& pipeline, GstElement* client, const fs::path& caFile) {
-  const std::shared_ptr<GTlsDatabase> database = trustedCertificates(caFile);
+/// A refusal is an error on the bus, which is read before any frame is used.
+void checkCertificates(const Pipeline& pipeline, GstElement* client, const fs::path& caFile) {
+  const std::shared_ptr<GstBus> bus(gst_element_get_bus(pipeline.element()), gst_object_unref);
+  const Handle<GTlsDatabase> database = trustedCertificates(caFile, [bus] {
+    const Handle<GError> error(
+        g_error_new_literal(G_TLS_ERROR, G_TLS_ERROR_BAD_CERTIFICATE, "not trusted"));
+    gst_bus_post(bus.get(), gst_message_new_error(nullptr, error.get(), nullptr));
+  });
   g_object_set(client, "tls-database", database.get(), nullptr);
-  pipeline.onMessage = [database, next = pipeline.onMessage](GstMessage* message) {
-    if (message->type == GST_MESSAGE_ERROR && hasRefused(database.get()))
-      throw Failure("the camera's certificate is not trusted; give it as ca-file");
-    if (next) next(message);
-  };
 }
 
 void addDevice(Pipeline& pipeline, const SourceConfig& source, GstElement* decoder) {
@@ -93,6 +93,7 @@ void addLiveSource(Pipeline& pipeline, const SourceConfig& source, GstElement* d
                                           {"timeout", "0"}});
     pipeline.link({client, decoder});
   } else {
+    checkResumedSessions();
     // Over UDP, one lost packet smears the picture, and that would be an object.
     client = pipeline.add(
         "rtspsrc", {{"location", address.location}, {"latency", "200"}, {"protocols", "tcp"}});
@@ -102,9 +103,8 @@ void addLiveSource(Pipeline& pipeline, const SourceConfig& source, GstElement* d
   if (!address.user.empty())
     g_object_set(client, "user-id", address.user.c_str(), "user-pw", address.password.c_str(),
                  nullptr);
-  const bool secure =
-      address.location.starts_with("https") || address.location.starts_with("rtsps");
-  if (secure || !source.caFile.empty()) checkCertificates(pipeline, client, source.caFile);
+  // An http:// address may redirect to https://.
+  if (!address.location.starts_with("rtsp:")) checkCertificates(pipeline, client, source.caFile);
 }
 
 void tuneForCamera(GstElement* element, int threads) {

@@ -7,6 +7,7 @@
 #include <deque>
 #include <future>
 #include <thread>
+#include <utility>
 
 #include "common/errors.h"
 #include "watch/console.h"
@@ -24,8 +25,19 @@ constexpr auto kLastChance = 1s;
 /// Messages that wait for a broker that is away. The oldest go first.
 constexpr std::size_t kMostWaiting = 1000;
 constexpr int kMostUnconfirmed = 20;
+/// A broker hangs up on a packet that is too large, and does not say why. So that is taken to be
+/// the cause when this many connections in a row are lost with a large value on its way.
+constexpr int kLossesThatBlameSize = 2;
 
 const char* textOrNull(const fs::path& file) { return file.empty() ? nullptr : file.c_str(); }
+
+/// A broker drops an old connection at once only for the same id, and its will must not come after
+/// the new one has said "online". Every broker takes an id of 23 letters and digits.
+std::string clientIdFor(const std::string& willTopic) {
+  const std::string digest =
+      gst::takeString(g_compute_checksum_for_string(G_CHECKSUM_SHA256, willTopic.c_str(), -1));
+  return ("platematte" + digest).substr(0, 23);
+}
 
 /// What a client and its thread share. The thread keeps it alive, and may outlast the client.
 class Session {
@@ -50,22 +62,38 @@ class Session {
     changed_.insert(topic);
   }
 
+  void retainLarge(const std::string& topic, MqttClient::Shrinkable payload) {
+    const std::scoped_lock lock(mutex_);
+    large_ = {topic, std::move(payload)};
+    largeChanged_ = true;
+  }
+
   void stop() { stopping_ = true; }
+
+  std::vector<std::string> takeWaiting() {
+    const std::scoped_lock lock(mutex_);
+    std::vector<std::string> payloads;
+    for (Message& message : std::exchange(waiting_, {}))
+      payloads.push_back(std::move(message.second));
+    return payloads;
+  }
 
   void serve() {
     while (const std::optional<std::string> reason = converse()) {
       warnings_.warn("mqtt",
                      "no connection to the MQTT broker at " + config_.host + ": " + *reason);
+      blameSize();
       for (const auto until = Clock::now() + kRetryPause; Clock::now() < until && !stopping_;)
         std::this_thread::sleep_for(50ms);
       if (stopping_) break;
     }
     client_.reset();
+    requeue();
   }
 
  private:
   int setUp() {
-    client_.reset(mosquitto_new(nullptr, true, this));
+    client_.reset(mosquitto_new(clientIdFor(willTopic_).c_str(), true, this));
     mosquitto* client = client_.get();
     if (client == nullptr) return MOSQ_ERR_ERRNO;
     if (!config_.user.empty())
@@ -75,9 +103,8 @@ class Session {
     mosquitto_connect_callback_set(client, [](mosquitto*, void* self, int refusal) {
       static_cast<Session*>(self)->refusal_ = refusal;
     });
-    mosquitto_publish_callback_set(client, [](mosquitto*, void* self, int id) {
-      static_cast<Session*>(self)->unconfirmed_.erase(id);
-    });
+    mosquitto_publish_callback_set(
+        client, [](mosquitto*, void* self, int id) { static_cast<Session*>(self)->confirm(id); });
     if (!config_.tls) return MOSQ_ERR_SUCCESS;
     // Only the log says why a certificate was refused.
     mosquitto_log_callback_set(client, [](mosquitto*, void* self, int level, const char* text) {
@@ -101,8 +128,38 @@ class Session {
     return 0;
   }
 
-  /// Returns whether there is nothing left to send or to be confirmed.
-  bool sendWhatIsDue() {
+  void confirm(int id) {
+    unconfirmed_.erase(id);
+    if (id == largeId_) largeId_ = losses_ = 0;
+  }
+
+  void blameSize() {
+    if (std::exchange(largeId_, 0) == 0 || ++losses_ < kLossesThatBlameSize) return;
+    losses_ = 0;
+    mostBytes_ = largeBytes_ / 2;
+    warnings_.warn("size", "the MQTT broker does not take a snapshot of " +
+                               std::to_string(largeBytes_) + " bytes, so smaller ones are sent");
+  }
+
+  /// Returns whether it was due.
+  bool sendLarge() {
+    std::unique_lock lock(mutex_);
+    if (!std::exchange(largeChanged_, false)) return false;
+    const auto [topic, shrinkable] = large_;
+    lock.unlock();
+    const std::string payload = shrinkable(mostBytes_);
+    largeBytes_ = payload.size();
+    largeId_ = payload.empty() ? 0 : send(topic, payload, true);
+    if (largeId_ != 0) unconfirmed_[largeId_];
+    return true;
+  }
+
+  /// Returns whether there is nothing left to send or to be confirmed. The large value goes after
+  /// all else, and so cannot keep anything from the broker.
+  bool sendWhatIsDue() { return sendSmall() && !sendLarge(); }
+
+  /// Returns whether all has been confirmed.
+  bool sendSmall() {
     const std::scoped_lock lock(mutex_);
     while (!changed_.empty() && unconfirmed_.size() < kMostUnconfirmed) {
       const std::string topic = changed_.extract(changed_.begin()).value();
@@ -119,6 +176,7 @@ class Session {
   void requeue() {
     const std::scoped_lock lock(mutex_);
     for (const auto& [topic, payload] : retained_) changed_.insert(topic);
+    largeChanged_ = large_.second != nullptr;
     for (auto sent = unconfirmed_.rbegin(); sent != unconfirmed_.rend(); ++sent) {
       if (sent->second && waiting_.size() < kMostWaiting) waiting_.push_front(*sent->second);
     }
@@ -172,11 +230,17 @@ class Session {
   std::optional<int> refusal_;  // The broker's answer to the connection, in which 0 accepts it.
   std::string loggedError_;
   std::map<int, std::optional<Message>> unconfirmed_;  // By id. A retained value needs no copy.
+  int largeId_ = 0;  // Of the large value, while it is unconfirmed.
+  std::size_t largeBytes_ = 0;
+  int losses_ = 0;
+  std::size_t mostBytes_ = SIZE_MAX;
 
   std::mutex mutex_;  // It guards all that follows.
   std::map<std::string, std::string> retained_;
   std::set<std::string> changed_;
   std::deque<Message> waiting_;
+  std::pair<std::string, MqttClient::Shrinkable> large_;
+  bool largeChanged_ = false;
 };
 
 class MosquittoClient : public MqttClient {
@@ -187,10 +251,7 @@ class MosquittoClient : public MqttClient {
     // It is never joined, as a connection to a host that does not answer blocks for minutes.
     std::thread(std::move(task)).detach();
   }
-  ~MosquittoClient() override {
-    session_->stop();
-    served_.wait_for(2 * kLastChance);
-  }
+  ~MosquittoClient() override { stop(); }
 
   void publish(const std::string& topic, const std::string& payload) override {
     session_->publish(topic, payload);
@@ -198,8 +259,20 @@ class MosquittoClient : public MqttClient {
   void retain(const std::string& topic, const std::string& payload) override {
     session_->retain(topic, payload);
   }
+  void retainLarge(const std::string& topic, Shrinkable payload) override {
+    session_->retainLarge(topic, std::move(payload));
+  }
+  std::vector<std::string> leave() override {
+    stop();
+    return session_->takeWaiting();
+  }
 
  private:
+  void stop() {
+    session_->stop();
+    if (served_.valid()) std::exchange(served_, {}).wait_for(2 * kLastChance);
+  }
+
   std::shared_ptr<Session> session_;
   std::future<void> served_;
 };

@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include "watch/pictures.h"
+
 namespace platematte::cli {
 namespace {
 
@@ -97,9 +99,11 @@ void MqttTopics::publishStatus(const CameraStatus& status) {
 
 void MqttTopics::publishSnapshot(const std::string& jpeg) {
   // In Base64, because programs that subscribe to all of our topics take them for text.
-  client_->retain(
-      base_ + "/snapshot",
-      gst::takeString(g_base64_encode(reinterpret_cast<const guchar*>(jpeg.data()), jpeg.size())));
+  client_->retainLarge(base_ + "/snapshot", [jpeg](std::size_t most) {
+    const std::string small = shrunkJpeg(jpeg, most / 4 * 3);
+    return gst::takeString(
+        g_base64_encode(reinterpret_cast<const guchar*>(small.data()), small.size()));
+  });
 }
 
 }  // namespace platematte::cli

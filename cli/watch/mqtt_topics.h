@@ -16,6 +16,8 @@ class MqttTopics {
   void publishEvent(const std::string& json);
   void publishStatus(const CameraStatus& status);
   void publishSnapshot(const std::string& jpeg);
+  /// Disconnects, and returns the events that the broker has not taken.
+  std::vector<std::string> leave() { return client_->leave(); }
 
   [[nodiscard]] const MqttConfig& config() const { return config_; }
 

@@ -9,20 +9,19 @@ namespace platematte::cli {
 namespace {
 
 // The most descriptors that each part has open at once.
-constexpr rlim_t kProgram = 32;
-constexpr rlim_t kCamera = 16;
+constexpr rlim_t kProgram = 36;
+constexpr rlim_t kCamera = 18;
 constexpr rlim_t kMqtt = 3;
 constexpr rlim_t kClip = 7;
-constexpr rlim_t kMasks = 2;
+constexpr rlim_t kPage = WebServer::kMostConnections + 20;
 
 }  // namespace
 
 void reserveOpenFiles(const Config& config) {
-  rlim_t needed = kProgram + (config.web ? WebServer::kMostConnections + 8 : 0);
+  rlim_t needed = kProgram + (config.web ? kPage : 0);
   for (const CameraConfig& camera : config.cameras) {
     needed += kCamera + (camera.outputs.contains(Output::mqtt) ? kMqtt : 0) +
-              (camera.outputs.contains(Output::clip) ? kClip : 0) +
-              (camera.layout.masks.empty() ? 0 : kMasks);
+              (camera.outputs.contains(Output::clip) ? kClip : 0);
   }
   rlimit limit{};
   getrlimit(RLIMIT_NOFILE, &limit);

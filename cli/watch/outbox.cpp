@@ -20,7 +20,7 @@ constexpr std::chrono::milliseconds kLastChance = 2s;
 }  // namespace
 
 struct Outbox::Queue {
-  void serve(const Deliver& deliver) {
+  void serve() {
     std::unique_lock lock(mutex);
     while (true) {
       changed.wait(lock, [&] { return closed || !texts.empty(); });
@@ -29,11 +29,13 @@ struct Outbox::Queue {
       texts.pop_front();
       delivering = true;
       for (auto pause = kFirstRetry;; pause = std::min(2 * pause, kLongestRetry)) {
+        const std::shared_ptr<const Deliver> tried = deliver;
         lock.unlock();
-        const bool delivered = deliver(text);
+        const bool delivered = (*tried)(text);
         lock.lock();
         if (delivered) break;
-        if (changed.wait_for(lock, pause, [&] { return closed; })) return;
+        changed.wait_for(lock, pause, [&] { return closed || deliver != tried; });
+        if (closed) return;
       }
       delivering = false;
       lastDelivery = Clock::now();
@@ -44,6 +46,7 @@ struct Outbox::Queue {
   std::size_t capacity = 0;
   std::mutex mutex;  // It guards all that follows.
   std::condition_variable changed;
+  std::shared_ptr<const Deliver> deliver;
   std::deque<std::string> texts;
   bool delivering = false;
   bool closed = false;
@@ -53,12 +56,19 @@ struct Outbox::Queue {
 
 Outbox::Outbox(std::size_t capacity, Deliver deliver) : queue_(std::make_shared<Queue>()) {
   queue_->capacity = capacity;
-  std::thread([queue = queue_, deliver = std::move(deliver)] { queue->serve(deliver); }).detach();
+  redirect(std::move(deliver));
+  std::thread([queue = queue_] { queue->serve(); }).detach();
 }
 
 Outbox::~Outbox() {
   const std::scoped_lock lock(queue_->mutex);
   queue_->closed = true;
+  queue_->changed.notify_all();
+}
+
+void Outbox::redirect(Deliver deliver) {
+  const std::scoped_lock lock(queue_->mutex);
+  queue_->deliver = std::make_shared<const Deliver>(std::move(deliver));
   queue_->changed.notify_all();
 }
 

@@ -20,6 +20,8 @@ class Outbox {
   /// What is left is delivered up to the first failure.
   ~Outbox();
 
+  /// What waits goes to another receiver, and is tried at once.
+  void redirect(Deliver deliver);
   /// Returns false if the oldest text had to be dropped to make room.
   bool push(std::string text);
   /// Whether a sender that is able to wait had better do so.

@@ -16,9 +16,23 @@ std::string lineOf(const Json& event) {
 
 void Publisher::configure() {
   const bool wanted = camera_.outputs.contains(Output::mqtt);
-  if (mqtt_ && (!wanted || mqtt_->config() != services_.mqtt)) mqtt_.reset();
-  if (wanted && !mqtt_) mqtt_.emplace(services_.mqtt.value(), camera_.name);
-  if (mqtt_) mqtt_->announce(camera_.layout);
+  if (!wanted) {
+    disconnect();
+    return;
+  }
+  if (!mqtt_ || mqtt_->config() != services_.mqtt) {
+    const std::vector<std::string> waiting = mqtt_ ? mqtt_->leave() : std::vector<std::string>();
+    mqtt_.emplace(services_.mqtt.value(), camera_.name);
+    for (const std::string& event : waiting) mqtt_->publishEvent(event);
+  }
+  mqtt_->announce(camera_.layout);
+}
+
+void Publisher::disconnect() {
+  if (const std::size_t left = mqtt_ ? mqtt_->leave().size() : 0)
+    printNotice(camera_.name + ": " + std::to_string(left) +
+                " events were not delivered to the MQTT broker");
+  mqtt_.reset();
 }
 
 void Publisher::publishEvent(const Json& event) {
@@ -28,18 +42,22 @@ void Publisher::publishEvent(const Json& event) {
   if (camera_.outputs.contains(Output::webhook)) services_.webhook->post(line);
 
   const std::string kind = event["event"];
-  if (!services_.log || kind == "update" || kind == "plate") return;
+  if (!services_.log || kind == "plate") return;
   Json shown = event;
   shown["camera"] = camera_.label;
   if (kind == "offline") shown["reason"] = camera_.source.address.anonymised(event["reason"]);
   services_.log->add(lineOf(shown));
 }
 
+void Publisher::publishClip(const fs::path& clip) {
+  if (services_.log) services_.log->addClip(camera_.label, clip);
+}
+
 void Publisher::publishStatus(const CameraStatus& status, GstSample* frame) {
   if (mqtt_) mqtt_->publishStatus(status);
   slot_.update([&](StatusSlot::Content& content) {
     content.status = status;
-    if (!services_.log) {
+    if (!services_.hasPage) {
       content.frame.reset();
     } else if (frame != nullptr) {
       content.frame = std::make_shared<Sample>(gst_sample_ref(frame));

@@ -16,10 +16,12 @@ class Publisher {
 
   /// Follows the configuration. To be called at the start and after each change.
   void configure();
-  /// Gives the broker a moment to take the last messages, and leaves it.
-  void disconnect() { mqtt_.reset(); }
+  /// Gives the broker a moment to take the last messages, and warns of those that it has not.
+  void disconnect();
 
   void publishEvent(const nlohmann::ordered_json& event);
+  /// The open events go on in this clip.
+  void publishClip(const fs::path& clip);
   /// With a null `frame`, the page keeps the last one.
   void publishStatus(const CameraStatus& status, GstSample* frame);
 

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "common/errors.h"
-#include "media/pixels.h"
 
 namespace platematte::cli {
 namespace {
@@ -21,15 +20,17 @@ std::size_t bytesOf(const Sample& packet) {
   return gst_buffer_get_size(gst_sample_get_buffer(packet.get()));
 }
 
-/// Matroska needs the size of the pictures, which the caps of an MJPEG stream do not give.
-Sample withSizeOf(const Sample& frame, Sample packet) {
-  const GstCaps* caps = gst_sample_get_caps(packet.get());
-  if (gst_structure_has_field(gst_caps_get_structure(caps, 0), "width") != FALSE) return packet;
-  const GstVideoInfo info = infoOf(frame);
-  const Handle<GstCaps> sized(gst_caps_copy(caps));
-  gst_caps_set_simple(sized.get(), "width", G_TYPE_INT, info.width, "height", G_TYPE_INT,
-                      info.height, nullptr);
-  return Sample(gst_sample_new(gst_sample_get_buffer(packet.get()), sized.get(), nullptr, nullptr));
+/// Whether a packet can be in one track of Matroska with others of this format.
+bool suits(const Sample& packet, const GstCaps* format) {
+  const GstStructure* first = gst_caps_get_structure(format, 0);
+  const GstStructure* second = gst_caps_get_structure(gst_sample_get_caps(packet.get()), 0);
+  const auto agree = [&](const char* field) {
+    const GValue* a = gst_structure_get_value(first, field);
+    const GValue* b = gst_structure_get_value(second, field);
+    return a == nullptr || b == nullptr ? a == b : gst_value_compare(a, b) == GST_VALUE_EQUAL;
+  };
+  return gst_structure_has_name(first, gst_structure_get_name(second)) != FALSE && agree("width") &&
+         agree("height") && agree("stream-format") && agree("codec_data");
 }
 
 }  // namespace
@@ -61,15 +62,15 @@ Sample JpegEncoder::encode(const Sample& frame) {
   }
 }
 
-void Recorder::add(Sample packet, const Sample& frame) {
+void Recorder::add(Sample packet) {
   if (packets_.empty() && !isKey(packet)) return;
   keptBytes_ += bytesOf(packet);
-  packets_.push_back(withSizeOf(frame, std::move(packet)));
+  packets_.push_back(std::move(packet));
 }
 
 void Recorder::addFrame(const Sample& frame) {
   try {
-    add(encoder_.encode(frame), frame);
+    add(encoder_.encode(frame));
   } catch (const Failure& failure) {
     warnings_.warn("clip", failure.what());
   }
@@ -83,10 +84,7 @@ void Recorder::dropOldestGroup() {
   } while (!packets_.empty() && !isKey(packets_.front()));
 }
 
-void Recorder::advance(GstClockTime time, std::uint64_t openId) {
-  for (; !file_.empty() && written_ < packets_.size() && timeOf(packets_[written_]) <= time;
-       ++written_)
-    write(packets_[written_]);
+void Recorder::forgetPast(GstClockTime time) {
   while (!packets_.empty()) {
     const auto nextKey = std::find_if(packets_.begin() + 1, packets_.end(), isKey);
     if (keptBytes_ <= kMostKeptBytes &&
@@ -94,22 +92,50 @@ void Recorder::advance(GstClockTime time, std::uint64_t openId) {
       break;
     dropOldestGroup();
   }
-  if (openId != 0 && !full()) return;
-  stop();
-  if (openId != 0) start(storage_->nameFor(camera_, openId).string() + ".mkv");
+  // A lead-in does not reach back beyond a change of format.
+  const auto hasChanged = [&](const Sample& packet) {
+    return timeOf(packet) <= time && isKey(packet) &&
+           !suits(packet, gst_sample_get_caps(packets_.front().get()));
+  };
+  while (std::ranges::any_of(packets_, hasChanged)) dropOldestGroup();
+}
+
+std::vector<fs::path> Recorder::advance(GstClockTime time, std::uint64_t openId) {
+  std::vector<fs::path> begun;
+  const auto goOn = [&] {
+    stop();
+    if (openId != 0) begun.push_back(start(storage_->nameFor(camera_, openId).string() + ".mkv"));
+  };
+  while (!file_.empty() && written_ < packets_.size() && timeOf(packets_[written_]) <= time) {
+    if (const Sample& packet = packets_[written_];
+        !format_ || !isKey(packet) || suits(packet, format_.get())) {
+      write(packet);
+      ++written_;
+      continue;
+    }
+    while (written_ > 0) dropOldestGroup();
+    goOn();
+  }
+  forgetPast(time);
+  if (openId == 0 || full()) goOn();
+  return begun;
 }
 
 const fs::path& Recorder::start(const fs::path& file) {
   if (file_.empty()) {
     file_ = file;
     written_ = clipBytes_ = length_ = 0;
+    format_.reset();
     failed_ = false;
   }
   return file_;
 }
 
 void Recorder::write(const Sample& packet) {
-  if (!pipeline_ && !failed_) origin_ = timeOf(packet);
+  if (!format_) {
+    format_.reset(gst_caps_ref(gst_sample_get_caps(packet.get())));
+    origin_ = timeOf(packet);
+  }
   length_ = timeOf(packet) - std::min(origin_, timeOf(packet));
   clipBytes_ += bytesOf(packet);
   if (failed_) return;
@@ -119,15 +145,19 @@ void Recorder::write(const Sample& packet) {
       Pipeline& pipeline = pipeline_.emplace("cannot write " + inQuotes(file_));
       std::vector<void*> chain{inlet_ = pipeline.addInlet()};
       const std::string_view kind =
-          gst_structure_get_name(gst_caps_get_structure(gst_sample_get_caps(packet.get()), 0));
+          gst_structure_get_name(gst_caps_get_structure(format_.get(), 0));
       if (kind.starts_with("video/x-h26"))
         chain.push_back(pipeline.add(kind.ends_with('4') ? "h264parse" : "h265parse"));
       chain.push_back(pipeline.add("matroskamux"));
-      chain.push_back(pipeline.add("filesink", {{"location", file_}, {"async", "false"}}));
+      chain.push_back(pipeline.add(
+          "filesink", {{"location", file_}, {"async", "false"}, {"buffer-mode", "unbuffered"}}));
       pipeline.link(chain);
       pipeline.start();
     }
-    gst_app_src_push_sample(inlet_, retimed(packet.get(), length_, durationOf(packet)).get());
+    const Sample timed = retimed(packet.get(), length_, durationOf(packet));
+    // The muxer refuses even a change that does not matter to it.
+    gst_sample_set_caps(timed.get(), format_.get());
+    gst_app_src_push_sample(inlet_, timed.get());
     pipeline_->poll();
   } catch (const Failure& failure) {
     warnings_.warn("clip", failure.what());

@@ -28,16 +28,16 @@ class Recorder {
       : storage_(std::move(storage)), camera_(std::move(camera)), warnings_(warnings) {}
 
   /// Packets come in decoding order, some way ahead of the frames that have been looked at.
-  /// `frame` is any that has been decoded from them.
-  void add(Sample packet, const Sample& frame);
+  void add(Sample packet);
   /// For a source that gives no packets that a clip can hold.
   void addFrame(const Sample& frame);
 
   /// Starts a clip unless one is being written, and returns its name.
   const fs::path& start(const fs::path& file);
   /// Runs the clip on to the time of the last frame that has been looked at. `openId` is that of
-  /// any open event, or 0 to end the clip.
-  void advance(GstClockTime time, std::uint64_t openId);
+  /// any open event, or 0 to end the clip. Returns the names of the clips in which it has gone on,
+  /// because the last was full or the video's format has changed.
+  std::vector<fs::path> advance(GstClockTime time, std::uint64_t openId);
   /// Ends the clip, because the next packets will not follow on from these.
   void interrupt();
 
@@ -48,6 +48,8 @@ class Recorder {
   /// Whether the clip is long or large enough to be followed by a new one.
   [[nodiscard]] bool full() const;
   void write(const Sample& packet);
+  /// Drops the packets that no clip will begin with.
+  void forgetPast(GstClockTime time);
   void dropOldestGroup();
 
   std::shared_ptr<Storage> storage_;
@@ -61,6 +63,7 @@ class Recorder {
   fs::path file_;  // It is empty between clips.
   std::optional<Pipeline> pipeline_;
   GstAppSrc* inlet_ = nullptr;
+  Handle<GstCaps> format_;  // That of the clip's first packet, or null before it.
   bool failed_ = false;
   GstClockTime origin_ = 0;
   GstClockTime length_ = 0;

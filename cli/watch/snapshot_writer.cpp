@@ -8,8 +8,11 @@
 namespace platematte::cli {
 namespace {
 
-void writeCutout(const Object& object, const Picture& picture, const fs::path& file) {
+/// `object` is in the pixels of a frame that is `frameWidth` wide, which need not be square.
+void writeCutout(Object object, int frameWidth, const Picture& picture, const fs::path& file) {
   Image part = picture.image();
+  object.x = object.x * part.format.width / frameWidth;
+  object.width = (object.width * part.format.width + frameWidth - 1) / frameWidth;
   // The box is that of the coarse matte, and the fine one reaches a little further.
   const int margin = 2 + std::max(object.width, object.height) / 20;
   const int left = std::max(object.x - margin, 0);
@@ -36,13 +39,13 @@ std::string SnapshotWriter::write(const Object& object, const Sample& frame, Eve
     const bool named = files.contains(kind);
     if (!named && !(kind == "snapshot" && wantJpeg)) continue;
     try {
-      if (!picture) picture = toPicture(frame);
+      if (!picture) picture = asDisplayed(frame);
       if (kind == "snapshot") jpeg = encodeOpaque(*picture, "jpeg");
       if (!named) continue;
       if (kind == "snapshot") {
         writeBytes(jpeg, files[kind]);
       } else {
-        writeCutout(object, *picture, files[kind]);
+        writeCutout(object, infoOf(frame).width, *picture, files[kind]);
       }
       storage->add(files[kind]);
     } catch (const std::runtime_error& error) {

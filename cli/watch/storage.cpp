@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <regex>
+#include <utility>
 
+#include "common/errors.h"
 #include "watch/utc.h"
 
 namespace platematte::cli {
@@ -20,25 +22,50 @@ std::string_view nameOf(std::string_view file) { return file.substr(file.rfind('
 
 }  // namespace
 
-void Storage::configure(const StorageConfig& config, const std::vector<CameraConfig>& cameras) {
+void Storage::scan(const std::string& camera) {
+  std::error_code noneYet;
+  for (const auto& entry : fs::directory_iterator(folder_ / camera, noneYet)) {
+    if (isOurs(entry.path().filename())) append(entry);
+  }
+}
+
+void Storage::configure(const StorageConfig& config, const std::vector<CameraConfig>& cameras,
+                        const std::shared_ptr<EventLog>& log) {
   const std::scoped_lock lock(mutex_);
   config_ = config;
   for (const CameraConfig& camera : cameras) {
-    if (!cameras_.insert(camera.name).second) continue;
-    std::error_code noneYet;
-    for (const auto& entry : fs::directory_iterator(folder_ / camera.name, noneYet)) {
-      if (isOurs(entry.path().filename())) append(entry);
-    }
+    if (cameras_.insert(camera.name).second) scan(camera.name);
+  }
+  std::error_code noneYet;
+  for (const auto& entry : fs::directory_iterator(folder_, noneYet)) {
+    const std::string name = entry.path().filename();
+    if (cameras_.contains(name) || !isSafeName(name) || entry.is_symlink(noneYet)) continue;
+    const std::size_t before = saved_.size();
+    scan(name);
+    if (saved_.size() == before) continue;
+    cameras_.insert(name);
+    printNotice("storage: there is no camera " + inQuotes(name) +
+                " now, and its files stay under the limits");
   }
   std::sort(saved_.begin(), saved_.end(),
             [](const Saved& a, const Saved& b) { return nameOf(a.file) < nameOf(b.file); });
+  // A folder with none of our files may be a disk that is not mounted yet.
+  if (std::exchange(log_, log) != log && !saved_.empty()) {
+    std::vector<std::string> files(saved_.size());
+    std::ranges::transform(saved_, files.begin(), &Saved::file);
+    log->keepFiles(files);
+  }
   trim();
 }
 
 fs::path Storage::nameFor(const std::string& camera, std::uint64_t id) const {
   std::error_code reportedOnWriting;
   fs::create_directories(folder_ / camera, reportedOnWriting);
-  return folder_ / camera / (utcTime(kTimeFormat) + "-" + std::to_string(id));
+  // An event's next clip may begin within the millisecond, when a file is read.
+  for (double later = 0;; later += 0.001) {
+    fs::path name = folder_ / camera / (utcTime(kTimeFormat, -later) + "-" + std::to_string(id));
+    if (!fs::exists(name.string() + ".mkv", reportedOnWriting)) return name;
+  }
 }
 
 void Storage::add(const fs::path& file) {
@@ -59,13 +86,14 @@ void Storage::expire() {
   const std::scoped_lock lock(mutex_);
   if (config_.keepDays == 0) return;
   const std::string oldest = utcTime(kTimeFormat, config_.keepDays * 86'400);
+  std::vector<fs::path> files;
   std::erase_if(saved_, [&](const Saved& saved) {
     if (nameOf(saved.file) >= oldest) return false;
-    std::error_code gone;
-    fs::remove(saved.file, gone);
+    files.emplace_back(saved.file);
     total_ -= saved.bytes;
     return true;
   });
+  remove(files);
 }
 
 std::optional<fs::path> Storage::pathOf(const std::string& camera, const std::string& name) const {
@@ -93,10 +121,17 @@ void Storage::append(const fs::path& file) {
 }
 
 void Storage::trim() {
-  for (std::error_code gone; total_ > config_.limitBytes; saved_.pop_front()) {
-    fs::remove(saved_.front().file, gone);
+  std::vector<fs::path> files;
+  for (; total_ > config_.limitBytes; saved_.pop_front()) {
+    files.emplace_back(saved_.front().file);
     total_ -= saved_.front().bytes;
   }
+  remove(files);
+}
+
+void Storage::remove(const std::vector<fs::path>& files) {
+  for (std::error_code gone; const fs::path& file : files) fs::remove(file, gone);
+  if (!files.empty()) log_->expireFiles(files);
 }
 
 }  // namespace platematte::cli

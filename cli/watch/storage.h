@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "watch/config.h"
+#include "watch/event_log.h"
 
 namespace platematte::cli {
 
@@ -13,8 +14,10 @@ class Storage {
  public:
   explicit Storage(fs::path folder) : folder_(std::move(folder)) {}
 
-  /// Sets the limits, and takes over what earlier runs left for any camera that is new.
-  void configure(const StorageConfig& config, const std::vector<CameraConfig>& cameras);
+  /// Sets the limits, and takes over what earlier runs left, also for cameras that have gone. The
+  /// log is told of every file that goes.
+  void configure(const StorageConfig& config, const std::vector<CameraConfig>& cameras,
+                 const std::shared_ptr<EventLog>& log);
 
   /// A path for an object's files, to which an extension is still to be added.
   [[nodiscard]] fs::path nameFor(const std::string& camera, std::uint64_t id) const;
@@ -37,12 +40,15 @@ class Storage {
   };
 
   // These need the mutex.
+  void scan(const std::string& camera);
   void append(const fs::path& file);
   void trim();
+  void remove(const std::vector<fs::path>& files);
 
   const fs::path folder_;
   mutable std::mutex mutex_;  // It guards all that follows.
   StorageConfig config_;
+  std::shared_ptr<EventLog> log_;
   std::set<std::string> cameras_;
   std::deque<Saved> saved_;  // The oldest comes first.
   std::uintmax_t total_ = 0;

@@ -10,9 +10,29 @@ using namespace std::chrono_literals;
 constexpr auto kTick = 100ms;
 constexpr auto kExpiryPeriod = 1min;
 
+/// The places for a log of this name, the best first.
+std::vector<fs::path> placesFor(const char* name, const Config& config) {
+  std::vector<fs::path> places;
+  if (!config.state.empty()) places.push_back(config.state / name);
+  if (config.storage) places.push_back(config.storage->folder / name);
+  return places;
+}
+
+/// A log stays where it is, so that to add a state folder does not hide the events so far.
 fs::path logFileOf(const Config& config) {
-  if (config.state.empty() && !config.storage) return {};
-  return (config.state.empty() ? config.storage->folder : config.state) / "events.jsonl";
+  const std::vector<fs::path> places = placesFor("events.sqlite", config);
+  for (std::error_code absent; const fs::path& place : places) {
+    if (fs::exists(place, absent)) return place;
+  }
+  return places.empty() ? "" : places.front();
+}
+
+std::set<fs::path> oldLogsOf(const Config& config) {
+  std::set<fs::path> logs;
+  for (std::error_code absent; const fs::path& place : placesFor("events.jsonl", config)) {
+    if (const fs::path log = fs::canonical(place, absent); !absent) logs.insert(log);
+  }
+  return logs;
 }
 
 bool hasEnded(const std::shared_future<bool>& result, std::chrono::milliseconds patience) {
@@ -28,21 +48,21 @@ Supervisor::~Supervisor() {
 }
 
 Services Supervisor::servicesFor(const Config& config) const {
-  Services services{config.state, config.mqtt};
+  Services services{.state = config.state,
+                    .mqtt = config.mqtt,
+                    .layouts = services_.layouts,
+                    .hasPage = config.web.has_value()};
   if (config.storage) {
     const fs::path& folder = config.storage->folder;
     const bool same = services_.storage && services_.storage->folder() == folder;
     services.storage = same ? services_.storage : std::make_shared<Storage>(folder);
   }
-  if (config.webhook) {
-    services.webhook = config.webhook == webhookConfig_
-                           ? services_.webhook
-                           : std::make_shared<Webhook>(*config.webhook);
-  }
-  if (config.web) {
-    const fs::path file = logFileOf(config);
+  if (config.webhook)
+    services.webhook =
+        services_.webhook ? services_.webhook : std::make_shared<Webhook>(*config.webhook);
+  if (const fs::path file = logFileOf(config); config.web || !file.empty()) {
     const bool same = services_.log && services_.log->file() == file;
-    services.log = same ? services_.log : std::make_shared<EventLog>(file);
+    services.log = same ? services_.log : std::make_shared<EventLog>(file, oldLogsOf(config));
   }
   return services;
 }
@@ -88,23 +108,27 @@ void Supervisor::apply(const Config& config) {
   } else {
     server_ = std::make_unique<WebServer>(*config.web);
   }
-  services_ = std::move(services);
-  webhookConfig_ = config.webhook;
+  const Services before = std::exchange(services_, std::move(services));
+  if (before.webhook && config.webhook) before.webhook->configure(*config.webhook);
+  services_.layouts->configure(config);
   if (config.storage) {
-    services_.storage->configure(*config.storage, config.cameras);
+    services_.storage->configure(*config.storage, config.cameras, services_.log);
     services_.storage->expire();
   }
   applyToCameras(config);
-  if (!server_) return;
+  if (server_) server_->serve(siteFor(config));
+  if (before.webhook && !config.webhook) before.webhook->flush();
+}
 
+Site Supervisor::siteFor(const Config& config) const {
   Site site{*config.web, services_};
   for (const CameraConfig& camera : config.cameras) {
     const auto running = std::find_if(cameras_.begin(), cameras_.end(), [&](const Running& other) {
       return other.config.name == camera.name;
     });
-    site.cameras.push_back({camera.label, camera.layout, running->camera->status()});
+    site.cameras.push_back({camera.name, camera.label, running->camera->status()});
   }
-  server_->serve(std::move(site));
+  return site;
 }
 
 bool Supervisor::tick() {

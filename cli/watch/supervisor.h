@@ -34,9 +34,9 @@ class Supervisor {
 
   [[nodiscard]] Services servicesFor(const Config& config) const;
   void applyToCameras(const Config& config);
+  [[nodiscard]] Site siteFor(const Config& config) const;
 
-  Services services_;
-  std::optional<WebhookConfig> webhookConfig_;
+  Services services_{.layouts = std::make_shared<SavedLayouts>()};
   std::unique_ptr<WebServer> server_;
   std::list<Running> cameras_;
   std::chrono::steady_clock::time_point nextExpiry_;

@@ -145,6 +145,13 @@ void TamperDetector::learn(const Thumbnail& now, double seconds) {
   }
 }
 
+void TamperDetector::inherit(const Sample& view) {
+  usual_ = thumbnailOf(view);
+  // A view without detail has nothing to be held to, and must not linger in the next.
+  inherited_ = detailOf(usual_) >= kLeastBlocks;
+  learned_ = inherited_ ? kMemory : 0;
+}
+
 std::optional<TamperDetector::Change> TamperDetector::update(const Sample& frame, double patience) {
   const GstClockTime time = timeOf(frame);
   const double gap = lastLook_ ? static_cast<double>(time - *lastLook_) / GST_SECOND : kLookPeriod;
@@ -157,14 +164,17 @@ std::optional<TamperDetector::Change> TamperDetector::update(const Sample& frame
 
   if (!tampered_) {
     const bool lost = usualDetail >= kLeastBlocks && fit < kLostFit;
+    const bool covered = lost && 3 * detailOf(now) < usualDetail;
     contrary_ = lost ? contrary_ + seconds : 0;
     // A camera's first pictures are often black or half drawn, and are no view to hold it to.
-    if (lost && learned_ <= kLookPeriod) learned_ = contrary_ = 0;
+    if (lost && (learned_ <= kLookPeriod || (inherited_ && !covered))) learned_ = contrary_ = 0;
+    inherited_ = inherited_ && covered;
     if (contrary_ == 0) learn(now, seconds);
     if (contrary_ == 0 || contrary_ < patience) return std::nullopt;
     tampered_ = true;
+    inherited_ = false;
     contrary_ = newView_ = 0;
-    return Change{true, 3 * detailOf(now) < usualDetail ? "covered" : "moved", time};
+    return Change{true, covered ? "covered" : "moved", time};
   }
 
   contrary_ = fit >= kRestoredFit ? contrary_ + seconds : 0;

@@ -5,6 +5,7 @@
 
 #include "watch/open_files.h"
 #include "watch/supervisor.h"
+#include "watch/trial.h"
 
 namespace platematte::cli {
 namespace {
@@ -67,8 +68,11 @@ Config configOf(const WatchArguments& arguments) {
   Config config = arguments.config ? readConfig(*arguments.config) : configOfSources(arguments);
   if (arguments.web) setWebAddress(*arguments.web, config.web ? *config.web : config.web.emplace());
   if (config.web && config.web->password.empty()) {
-    if (const gchar* password = g_getenv("PLATEMATTE_WEB_PASSWORD"))
+    if (const gchar* password = g_getenv("PLATEMATTE_WEB_PASSWORD")) {
       config.web->password = password;
+      if (*password == '\0')
+        config.warnings.emplace_back("PLATEMATTE_WEB_PASSWORD is empty, so the page has no login");
+    }
     if (config.web->password.empty() && !config.web->isLoopback()) {
       throw UsageError(
           "a page that other machines can reach needs a password: set PLATEMATTE_WEB_PASSWORD, or "
@@ -79,6 +83,7 @@ Config configOf(const WatchArguments& arguments) {
     if (camera.outputs.contains(Output::mqtt)) MqttClient::requireSupport();
   }
   reserveOpenFiles(config);
+  for (const std::string& warning : config.warnings) printNotice(warning);
   return config;
 }
 
@@ -108,6 +113,7 @@ void runWatch(const WatchArguments& arguments) {
   openConsole();
   try {
     if (arguments.check) {
+      for (const CameraConfig& camera : config.cameras) tryProperties(camera);
       const std::size_t count = config.cameras.size();
       printNotice("the configuration is valid, with " + std::to_string(count) +
                   (count == 1 ? " camera" : " cameras"));

@@ -21,8 +21,11 @@ class Poster {
         authorization_(config.authorization),
         session_(soup_session_new_with_options("timeout", kTimeoutSeconds, "user-agent",
                                                "platematte/" PLATEMATTE_VERSION, nullptr)) {
-    if (!config.caFile.empty())
-      soup_session_set_tls_database(session_.get(), trustedCertificates(config.caFile).get());
+    if (address_.location.starts_with("https")) {
+      const auto refuse = [refusal = refusal_] { g_cancellable_cancel(refusal.get()); };
+      soup_session_set_tls_database(session_.get(),
+                                    trustedCertificates(config.caFile, refuse).get());
+    }
     if (authorization_.empty() && !address_.user.empty()) {
       const std::string login = address_.user + ":" + address_.password;
       authorization_ = "Basic " + gst::takeString(g_base64_encode(
@@ -47,8 +50,15 @@ class Poster {
     soup_message_set_request_body_from_bytes(message.get(), "application/json", body);
     g_bytes_unref(body);
     gst::ErrorSlot error;
+    g_cancellable_reset(refusal_.get());
     const gst::Handle<GInputStream> answer(
-        soup_session_send(session_.get(), message.get(), nullptr, error.out()));
+        soup_session_send(session_.get(), message.get(), refusal_.get(), error.out()));
+    if (g_cancellable_is_cancelled(refusal_.get()) != FALSE) {
+      // The connection must not be used again.
+      soup_session_abort(session_.get());
+      warnings_.warn("connection", "its certificate is not trusted; give it as ca-file");
+      return false;
+    }
     if (!answer) {
       warnings_.warn("connection", "no connection: " + address_.censored(error.message()));
       return false;
@@ -66,17 +76,23 @@ class Poster {
  private:
   Address address_;
   std::string authorization_;
+  std::shared_ptr<GCancellable> refusal_{g_cancellable_new(), g_object_unref};
   gst::Handle<SoupSession> session_;
   Warnings warnings_{"webhook"};
   int serverErrors_ = 0;
 };
 
+Outbox::Deliver posterFor(const WebhookConfig& config) {
+  return [poster = std::make_shared<Poster>(config)](const std::string& json) {
+    return poster->post(json);
+  };
+}
+
 }  // namespace
 
-Webhook::Webhook(const WebhookConfig& config)
-    : outbox_(kMostWaiting, [poster = std::make_shared<Poster>(config)](const std::string& json) {
-        return poster->post(json);
-      }) {}
+Webhook::Webhook(const WebhookConfig& config) : outbox_(kMostWaiting, posterFor(config)) {}
+
+void Webhook::configure(const WebhookConfig& config) { outbox_.redirect(posterFor(config)); }
 
 void Webhook::post(const std::string& json) {
   if (!outbox_.push(json))

@@ -11,6 +11,8 @@ class Webhook {
  public:
   explicit Webhook(const WebhookConfig& config);
 
+  /// Goes on with another configuration, under which what waits is delivered too.
+  void configure(const WebhookConfig& config);
   void post(const std::string& json);
   /// Gives what is queued a last chance, and warns of what is left.
   void flush();

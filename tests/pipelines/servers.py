@@ -1,8 +1,10 @@
 """Real servers on loopback, and a `platematte watch` to listen to."""
 
+import http.client
 import http.server
 import json
 import queue
+import re
 import shutil
 import signal
 import socket
@@ -79,6 +81,26 @@ class Watch(Process):
     def event(self, name, camera="", timeout=90):
         line = self.wait_for(f'"event":"{name}"', f'"camera":"{camera}', timeout=timeout)
         return json.loads(line)
+
+
+class Served(Watch):
+    """One with a page."""
+
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        notice = eventually(lambda: re.search(r"page is at .*:(\d+)/", "\n".join(self.errors)))
+        self.port = int(notice[1])
+
+    def get(self, path, method="GET", body=None, **headers):
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+        connection.request(method, path, body, headers)
+        response = connection.getresponse()
+        response.body = response.read()
+        connection.close()
+        return response
+
+    def json(self, path):
+        return json.loads(self.get(path).body)
 
 
 def rtsp_camera(port, width=320, height=180, password=None):
@@ -164,6 +186,21 @@ class MjpegCamera(HttpServer):
             if picture := self.script.pop(0) if self.script else self.picture:
                 head = f"--frame\r\nContent-Type: image/jpeg\r\nContent-Length: {len(picture)}"
                 handler.wfile.write(head.encode() + b"\r\n\r\n" + picture + b"\r\n")
+
+
+class WebPage(HttpServer):
+    """A camera that answers with something other than video."""
+
+    def __init__(self, status=200, kind="text/html", body=b"<!DOCTYPE html><html>Log in</html>"):
+        super().__init__()
+        self.status, self.kind, self.body = status, kind, body
+
+    def answer(self, handler):
+        handler.send_response(self.status)
+        handler.send_header("Content-Type", self.kind)
+        handler.send_header("Content-Length", len(self.body))
+        handler.end_headers()
+        handler.wfile.write(self.body)
 
 
 class Receiver(HttpServer):

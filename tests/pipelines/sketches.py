@@ -34,10 +34,10 @@ def swaying(picture, count):
     return frames, mattes
 
 
-def film(path, frames):
-    raw = ["-f", "rawvideo", "-pix_fmt", "bgr24", "-s", f"{WIDTH}x{HEIGHT}", "-r", RATE, "-i", "-"]
+def film(path, frames, rate=RATE, more=()):
+    raw = ["-f", "rawvideo", "-pix_fmt", "bgr24", "-s", f"{WIDTH}x{HEIGHT}", "-r", rate, "-i", "-"]
     coding = ["-preset", "ultrafast", "-crf", 14, "-pix_fmt", "yuv420p"]
-    ffmpeg(*raw, *coding, path, input=np.array(frames).tobytes())
+    ffmpeg(*raw, *coding, *more, path, input=np.array(frames).tobytes())
     return path
 
 

@@ -97,6 +97,11 @@ def program(clip, video, folder):
         f'[[camera]]\nname = "b"\nsource = "{covered}"\ntamper-after = 1\n'
     )
     lost = watch(folder / "missing.mp4", check=False)
+    (folder / "recordings").mkdir()
+    for number, recording in enumerate((video, covered, video)):
+        (folder / "recordings" / f"{number}.mp4").symlink_to(recording)
+    with config.open("a") as more:
+        more.write('[[camera]]\nname = "c"\nsource = "recordings"\ntamper-after = 1\n')
     for event in watch("--config", config).events + lost.events:
         yield from (f"event {event['event']} {key}" for key in event)
     path = folder / "a.json"

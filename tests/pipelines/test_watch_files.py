@@ -7,9 +7,11 @@ import shutil
 import subprocess
 import time
 
+import numpy as np
 import pytest
 from media import PROGRAM, SOURCE, ffmpeg, probe, read_frames, run, turned
 from servers import Receiver, certificate, free_port
+from sketches import RED, film, room, with_blocks
 
 
 def watch(*arguments, **options):
@@ -109,6 +111,41 @@ def test_what_was_learned_survives_a_restart(clip, visit, tmp_path):
     configured(tmp_path, "state = 'state'\n" + camera(visit))
     done = configured(tmp_path, "state = 'state'\n" + camera("standing.mp4"))
     assert [event["reason"] for event in done.named("end")] == ["end-of-file"]
+
+
+def restarted(folder, frames, more=""):
+    source = camera(film(folder / "run.mp4", frames), more)
+    return configured(folder, "state = 'state'\n" + source)
+
+
+def test_black_frames_at_the_start_do_not_discard_the_saved_plate(clip, tmp_path):
+    restarted(tmp_path, [room(clip)] * 15)
+    standing = with_blocks(room(clip), (RED, 100, 100))
+    assert restarted(tmp_path, [room(clip) * 0] * 3 + [standing] * 15).named("start")
+
+
+@pytest.mark.parametrize("tamper_after", [2, 0])
+def test_a_cover_outlasts_a_restart_and_is_never_the_saved_plate(clip, tmp_path, tamper_after):
+    def saved():
+        return read_frames(tmp_path / "state/door.png")[0, ..., 2::-1].astype(int)
+
+    grain = np.random.default_rng(1).normal(0, 2, (40, 180, 320, 3))
+    glow = np.linspace(15, 70, 320)[:, None] + grain
+    covered, more = list(glow.astype(np.uint8)), f"tamper-after = {tamper_after}"
+    for frames in ([room(clip)] * 30 + covered, covered):
+        reasons = [event["reason"] for event in restarted(tmp_path, frames, more).named("tamper")]
+        assert reasons == ["covered"] * (tamper_after > 0)
+        assert np.abs(saved() - room(clip)).mean() < 5
+    turned = np.roll(room(clip), 77, 1)[::-1]
+    assert not restarted(tmp_path, [turned] * 80, more).named("tamper")
+    assert np.abs(saved() - turned).mean() < 5
+
+
+def test_check_refuses_properties_that_can_never_work(clip, tmp_path):
+    for source in ("http://127.0.0.1:9/", clip.phone):
+        text = camera(source, "[camera.properties]\ninput-alpha = 'guide'")
+        done = configured(tmp_path, text, "--check", check=False)
+        assert done.returncode == 2 and '"door" can never run' in done.stderr, done.stderr
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import re
 import signal
 import socket
 import subprocess
@@ -12,7 +13,9 @@ from media import PROGRAM, probe, read_frames
 from servers import (
     MjpegCamera,
     Process,
+    Receiver,
     Watch,
+    WebPage,
     broker,
     certificate,
     eventually,
@@ -145,19 +148,106 @@ def test_a_camera_is_trusted_only_with_its_certificate(clip, tmp_path):
     ):
         rtsps.wait_for("listening")
         urls = {"https": https.url, "rtsps": f"rtsps://127.0.0.1:{secure}/live"}
-        # Each has a run of its own, as a process resumes the TLS sessions that it has trusted.
-        for trusted in (other, None, own):
-            key = f"ca-file = '{trusted}'" if trusted else ""
-            (tmp_path / "cameras.toml").write_text(
-                "".join(
-                    f"[[camera]]\nname = '{kind}'\nsource = '{url}'\n{key}\n"
-                    for kind, url in urls.items()
-                )
-            )
-            with Watch("--config", tmp_path / "cameras.toml") as watch:
-                sign = '"online"' if trusted == own else "certificate is not trusted"
-                eventually(lambda: sum(sign in line for line in watch.lines) == 2)
-            assert trusted == own or not any('"online"' in line for line in watch.lines)
+        trusts = {"own": f"ca-file = '{own}'", "other": f"ca-file = '{other}'", "none": ""}
+        text = "".join(
+            f"[[camera]]\nname = '{kind}-{trust}'\nsource = '{url}'\n{key}\n"
+            for kind, url in urls.items()
+            for trust, key in trusts.items()
+        )
+        (tmp_path / "cameras.toml").write_text(text)
+        with Watch("--config", tmp_path / "cameras.toml") as watch:
+            eventually(lambda: len({json.loads(line)["camera"] for line in watch.lines}) == 6)
+            # By now there are sessions to resume.
+            own.write_text(other.read_text())
+            watch.send(signal.SIGHUP)
+            eventually(lambda: sum("certificate is not" in line for line in watch.lines) == 6)
+    first = {event["camera"]: event for event in map(json.loads, reversed(watch.lines))}
+    for name, event in first.items():
+        assert (event["event"] == "online") == name.endswith("own"), event
+        assert name.endswith("own") or "certificate" in event["reason"], event
+    assert sum('"online"' in line for line in watch.lines) == 2
+
+
+def test_a_webhook_is_trusted_only_with_its_certificate_and_a_reload_drops_nothing(clip, tmp_path):
+    own, other = certificate(tmp_path, "hook"), certificate(tmp_path, "other")
+    with Receiver(pem=own) as hook, MjpegCamera(jpeg(room(clip))) as camera:
+
+        def trust(pem):
+            webhook = f"[webhook]\nurl = '{hook.url}'\nca-file = '{pem}'"
+            return configure(tmp_path, camera, webhook, f"plate = '{clip.plate}'")
+
+        with Watch("--config", trust(own)) as watch:
+            eventually(lambda: len(hook.events) == 2)
+            trust(other)
+            watch.send(signal.SIGHUP)
+            watch.wait_for("reloaded")
+            camera.picture = visited(clip)
+            watch.wait_for("webhook", "certificate is not trusted")
+            assert len(hook.events) == 2
+            trust(own)
+            watch.send(signal.SIGHUP)
+            watch.wait_for("reloaded")
+            assert watch.stop(signal.SIGTERM) == 0
+    assert hook.events == [json.loads(line) for line in watch.lines]
+
+
+def test_faults_are_in_an_operators_words(clip, tmp_path):
+    with (
+        WebPage() as login,
+        WebPage(404) as missing,
+        WebPage(500) as broken,
+        WebPage(kind="application/octet-stream", body=bytes(range(256)) * 99) as junk,
+        WebPage(kind="image/jpeg", body=jpeg(room(clip))) as still,
+        rtsp_camera(port := free_port(), 160, 90),
+    ):
+        expected = {
+            login.url: "login page",
+            missing.url: "no stream at this path",
+            broken.url: "error 500",
+            junk.url: "not video",
+            still.url: "one picture",
+            f"rtsp://127.0.0.1:{port}/other": "no stream at this path",
+            f"http://127.0.0.1:{free_port()}/": "cannot be reached",
+            f"rtsp://127.0.0.1:{free_port()}/": "cannot be reached",
+        }
+        entries = (f"[[camera]]\nname = '{n}'\nsource = '{u}'\n" for n, u in enumerate(expected))
+        (tmp_path / "cameras.toml").write_text("".join(entries))
+        with Watch("--config", tmp_path / "cameras.toml") as watch:
+            reasons = {}
+            while len(reasons) < len(expected):
+                event = watch.event("offline")
+                reasons.setdefault(int(event["camera"]), event["reason"])
+    for number, words in enumerate(expected.values()):
+        assert words in reasons[number]
+
+
+def test_mqtt_keeps_its_id_its_waiting_events_and_a_snapshot_that_is_too_large(clip, tmp_path):
+    port = free_port()
+    with (
+        broker(port, tmp_path, "max_packet_size 4000") as server,
+        subscriber(port) as listener,
+        MjpegCamera(visited(clip)) as camera,
+    ):
+
+        def connect_to(port):
+            mqtt = f"[mqtt]\nhost = '127.0.0.1'\nport = {port}"
+            return configure(tmp_path, camera, mqtt, f"plate = '{clip.plate}'")
+
+        with Watch("--config", connect_to(free_port())) as watch:
+            watch.event("start")
+            connect_to(port)
+            watch.send(signal.SIGHUP)
+            listener.wait_for("yard/event", '"start"')
+            # The pictures are made again at the end, since this view is better.
+            camera.script = [jpeg(with_blocks(room(clip), (RED, 100, 100), (RED, 110, 100)))] * 5
+            camera.picture = jpeg(room(clip))
+            snapshot = listener.wait_for("platematte/yard/snapshot /9j/").split()[1]
+            assert 1000 < len(snapshot) < 4000
+            watch.wait_for("smaller ones are sent")
+            camera.picture = visited(clip)
+            listener.wait_for("yard/event", '"id":2')
+    ids = re.findall(r"connected from .* as (platematte\w+)", "\n".join(server.errors))
+    assert len(ids) > 2 and len(set(ids)) == 1
 
 
 def test_home_assistant_over_tls_on_a_host_with_two_addresses(clip, tmp_path):

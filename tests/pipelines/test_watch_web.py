@@ -1,43 +1,22 @@
-"""The page of `platematte watch`: what it serves, to whom, and how it works in a browser."""
+"""The page of `platematte watch`: what it serves, and to whom."""
 
 import base64
-import http.client
 import json
 import os
 import re
-import shutil
 import signal
 import socket
-import tomllib
 
 import cv2
 import numpy as np
 import pytest
-from servers import MjpegCamera, Watch, eventually, free_port
+from servers import MjpegCamera, Served, eventually, free_port
 from sketches import RED, jpeg, room, with_blocks
 from test_watch_files import camera as camera_entry
 from test_watch_files import configured, watch
 
 NAME = '<img src=x onerror="alert(1)"> & 100% é'
 ZONE = '<b>"step"\\'
-
-
-class Served(Watch):
-    def __init__(self, *arguments, **options):
-        super().__init__(*arguments, **options)
-        notice = eventually(lambda: re.search(r"page is at .*:(\d+)/", "\n".join(self.errors)))
-        self.port = int(notice[1])
-
-    def get(self, path, method="GET", **headers):
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
-        connection.request(method, path, headers=headers)
-        response = connection.getresponse()
-        response.body = response.read()
-        connection.close()
-        return response
-
-    def json(self, path):
-        return json.loads(self.get(path).body)
 
 
 @pytest.fixture
@@ -73,30 +52,28 @@ def test_pictures_figures_and_files_are_served_and_the_log_outlasts_a_restart(cl
         assert page.stop(signal.SIGTERM) == 0
 
     yard.picture = None
-    with (tmp_path / "saved/events.jsonl").open("a") as log:
-        log.write('{"camera":"half a li')
     with Served(*configure(tmp_path, clip, yard)) as page:
-        events = page.json("/api/events")
-        assert [event["event"] for event in events] == ["online", "start", "end"]
+        end, online = page.json("/api/events")["events"]
+        assert (end["event"], online["event"]) == ("end", "online")
         for kind, magic in {"snapshot": b"\xff\xd8", "cutout": b"\x89PNG"}.items():
-            assert page.get("/" + events[2][kind]).body.startswith(magic)
-        whole = page.get("/" + events[2]["clip"])
-        part = page.get("/" + events[2]["clip"], Range="bytes=10-19")
-        assert (part.status, part.body) == (206, whole.body[10:20])
+            assert page.get("/" + end[kind]["url"]).body.startswith(magic)
+        url = "/" + end["clips"][0]["url"]
+        part = page.get(url, Range="bytes=10-19")
+        assert (part.status, part.body) == (206, page.get(url).body[10:20])
         assert page.get("/health").status == 503
 
-        folder = "/" + events[2]["clip"].rsplit("/", 1)[0]
+        folder = url.rsplit("/", 1)[0]
         link = "20200101T000000.000Z-1.jpg"
         (tmp_path / "saved" / NAME / link).symlink_to(tmp_path / "cameras.toml")
         (tmp_path / "saved" / NAME / "holiday.jpg").write_text("private")
-        for name in (link, "holiday.jpg", "", "../events.jsonl", "..%2F..%2Fcameras.toml"):
+        for name in (link, "holiday.jpg", "", "../events.sqlite", "..%2F..%2Fcameras.toml"):
             assert page.get(f"{folder}/{name}").status in (400, 404), name
 
 
 def test_no_address_is_shown():
     port = free_port()
     with Served(f"rtsp://me:hunter2@127.0.0.1:{port}/live", "/no/such/file", "--web", 0) as page:
-        eventually(lambda: len(page.json("/api/events")) == 2)
+        eventually(lambda: len(page.json("/api/events")["events"]) == 2)
         for path in ("/api/state", "/api/events", "/health", "/metrics"):
             text = page.get(path).body.decode()
             assert "camera 1" in text and not re.search(f"127.0|hunter2|:{port}|/no/such", text)
@@ -118,8 +95,23 @@ def test_the_host_and_the_password_are_checked(clip, yard, tmp_path):
         page.wait_for("reloaded")
         for path in ("/", "/app.js", "/health", "/metrics", "/api/state", "/files/a/b"):
             assert page.get(path).status == page.get(path, **login(b"a")).status == 401
+        assert page.get("/api/layout", "PUT").status == 401
         assert page.get("/", Host="cams.example", **login(b"a:b")).status == 200
         assert page.get("/", Host="other.example", **login(b"a:b")).status == 403
+
+
+def test_keys_that_do_not_do_what_they_seem_to_are_warned_of(clip, yard, tmp_path):
+    hosts = "['https://A.example/cams', 'b.example:8443', '*.example', 'c.example', '::1']"
+    web = f"port = 0\npassword = ''\nallowed-hosts = {hosts}"
+    with Served(*configure(tmp_path, clip, yard, web)) as page:
+        assert [page.get("/", Host=f"{name}.example").status for name in "abd"] == [200, 200, 403]
+    *warnings, _ = page.errors
+    expected = ["no login", '"a.example" is allowed', '"b.example" is allowed', "never matches"]
+    assert len(warnings) == 4 and all(words in line for words, line in zip(expected, warnings))
+    empty = dict(os.environ, PLATEMATTE_WEB_PASSWORD="")
+    assert "no login" in watch("a.mp4", "--web", 0, "--check", env=empty).stderr
+    lone = camera_entry("rtsp://127.0.0.1/", "password = 'a'")
+    assert "without a user" in configured(tmp_path, lone, "--check").stderr
 
 
 def test_beyond_loopback_it_needs_a_password(tmp_path):
@@ -145,96 +137,3 @@ def test_clients_that_stall_or_come_and_go_hold_nothing_up(clip, yard, tmp_path)
         assert page.event("end")["reason"] == "left"
         assert all(page.get("/health").status == 200 for _ in range(100))
         assert page.stop(signal.SIGTERM) == 0
-
-
-@pytest.fixture
-def browser(tmp_path):
-    from selenium import webdriver
-    from selenium.webdriver.chrome.service import Service
-
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    quiet = "disable-gpu disable-quic no-first-run disable-background-networking disable-sync"
-    flags = ["headless", *quiet.split(), "disable-component-update", "window-size=1366,900"]
-    flags += [f"user-data-dir={tmp_path}/profile"]
-    flags += ["host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    for flag in flags + (["no-sandbox"] if os.geteuid() == 0 else []):
-        options.add_argument(f"--{flag}")
-    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
-    driver.implicitly_wait(60)
-    yield driver
-    driver.quit()
-
-
-@pytest.mark.full
-def test_in_a_browser(browser, clip, yard, tmp_path):
-    """It leaves its screenshots in the test's folder."""
-    from selenium.webdriver import ActionChains
-
-    def find(selector):
-        return browser.find_element("css selector", selector)
-
-    def ask(expression):
-        return browser.execute_script(f"return {expression}")
-
-    def point(x, y):
-        stage = find("#editor .stage")
-        across, down = (x - 0.5) * stage.size["width"], (y - 0.5) * stage.size["height"]
-        return ActionChains(browser, 0).move_to_element_with_offset(stage, across, down)
-
-    def shoot(name):
-        assert ask("document.documentElement.scrollWidth <= innerWidth")
-        browser.save_screenshot(str(tmp_path / f"{name}.png"))
-
-    # This one ends at once, and leaves a clip in H.264, which a browser can play.
-    door = camera_entry(clip.phone, f"plate = '{clip.plate}'")
-    arguments = configure(tmp_path, clip, yard, f"port = {free_port()}\npassword = 'a'", door)
-    with Served(*arguments) as page:
-        page.event("end", "door")
-        browser.get(f"http://me:a@127.0.0.1:{page.port}/")
-        find(".object rect")
-        find(".zone.active")
-        assert find(".camera h2").text == NAME and ask("document.querySelector('b')") is None
-        assert ask("document.querySelector('.zone text').textContent") == ZONE
-        eventually(lambda: ask("document.querySelector('li.end .snapshot')?.naturalWidth"))
-        shoot("desktop")
-
-        find("li.end button").click()
-        eventually(lambda: ask("document.querySelector('video').videoWidth") == 320)
-        shoot("viewer")
-        find("#viewer .close").click()
-
-        find(".edit").click()
-        triangle = [[0.6, 0.2], [0.9, 0.2], [0.9, 0.6]]
-        find("[data-add=masks]").click()
-        for corner in triangle + triangle[:1]:
-            point(*corner).click().perform()
-        find("[data-add=lines]").click()
-        for end in [[0.1, 0.1], [0.1, 0.9]]:
-            point(*end).click().perform()
-        find("#shapes li:last-child input").send_keys(" one")
-        point(0.9, 0.6).click_and_hold().perform()
-        point(0.8, 0.7).release().perform()
-        text = find("#toml").get_attribute("value")
-        drawn = tomllib.loads(text)["camera"]
-        assert np.allclose(drawn["masks"]["mask"], triangle[:2] + [[0.8, 0.7]], atol=0.01)
-        assert list(drawn["zones"]) == [ZONE] and list(drawn["lines"]) == ["line one"]
-        (tmp_path / "pasted").mkdir()
-        configured(tmp_path / "pasted", camera_entry("a.mp4", text), "--check")
-        shoot("editor")
-
-        phone = {"width": 375, "height": 740, "deviceScaleFactor": 1, "mobile": True}
-        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", phone)
-        find("[data-add=zones]").click()
-        shoot("phone-editor")
-        find("#editor .close").click()
-        shoot("phone")
-        ask("document.getElementById('recent').scrollIntoView()")
-        shoot("phone-events")
-        assert not [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"]
-
-    eventually(lambda: "Lost the server" in find("#lost").text)
-    ask("scrollTo(0, 0)")
-    shoot("phone-lost")
-    with Served(*arguments):
-        eventually(lambda: not find("#lost").is_displayed())

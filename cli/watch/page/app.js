@@ -2,12 +2,29 @@
 import { CameraCard } from "./camera.js";
 import { byId, counted, get, pause } from "./dom.js";
 import { edit } from "./editor.js";
-import { loadEvents, offerCameras } from "./events.js";
+import { catchUpIfUnattended, loadEvents, offerCameras } from "./events.js";
 
 const cards = new Map();
 let cameraList = "";
 let logVersion = null;
 let lostAt = null;
+
+// With many cameras, the names would fill a phone's screen.
+function alarm(cameras, fault) {
+  const names = cameras.map((camera) => camera.name);
+  return names.length > 3
+    ? `${names.length} ${fault}: ${names.slice(0, 2).join(", ")} and others`
+    : names.length > 0 && `${names.join(", ")} ${fault}`;
+}
+
+function showSummary(cameras) {
+  const offline = cameras.filter((camera) => !camera.online);
+  const tampered = cameras.filter((camera) => camera.tampered);
+  const alarms = [alarm(offline, "offline"), alarm(tampered, "tampered")].filter(Boolean);
+  byId("summary").textContent = alarms.join(" · ") || `${counted(cameras.length, "camera")} online`;
+  byId("summary").classList.toggle("bad", alarms.length > 0);
+  document.title = [...alarms, "platematte"].join(" · ");
+}
 
 function showCameras(cameras) {
   const names = cameras.map((camera) => camera.name);
@@ -25,8 +42,7 @@ function showCameras(cameras) {
     byId("cameras").append(...names.map((name) => cards.get(name).element));
     offerCameras(names);
   }
-  const online = cameras.filter((camera) => camera.online).length;
-  byId("summary").textContent = `${online} of ${counted(cameras.length, "camera")} online`;
+  showSummary(cameras);
 }
 
 async function update() {
@@ -34,9 +50,10 @@ async function update() {
   showCameras(state.cameras);
   byId("log-note").textContent = state.logIsKept
     ? ""
-    : "These last until the program ends. With a state or storage folder they are kept.";
+    : "These last until the program ends. To be kept, they need a state or storage folder that works.";
   if (state.logVersion !== logVersion) await loadEvents();
   logVersion = state.logVersion;
+  catchUpIfUnattended();
 }
 
 function showContact(error) {
@@ -50,9 +67,6 @@ function showContact(error) {
   logVersion = null;
   for (const card of cards.values()) card.refresh();
 }
-
-for (const dialog of document.querySelectorAll("dialog"))
-  dialog.querySelector(".close").addEventListener("click", () => dialog.close());
 
 for (;;) {
   if (!document.hidden) await update().then(() => showContact(null), showContact);

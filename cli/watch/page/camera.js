@@ -18,6 +18,7 @@ export class CameraCard {
 
   // While the editor has the stage, this draws the shapes in place of the configured ones.
   drawShapes = null;
+  onUpdate = null;
 
   constructor(state, edit) {
     this.state = state;
@@ -28,6 +29,7 @@ export class CameraCard {
     this.holder = html("div", {}, this.stage);
     this.badges = html("div", { class: "badges" });
     this.facts = html("p", { class: "note" });
+    this.layoutNotice = html("p", { class: "warning" });
     this.buttons = Object.entries(VIEWS).map(([view, text]) =>
       html("button", { "data-view": view, click: () => this.#show(view) }, text),
     );
@@ -43,6 +45,7 @@ export class CameraCard {
         html("button", { class: "edit", click: () => edit(this) }, "Draw zones"),
       ),
       this.facts,
+      this.layoutNotice,
     );
     this.#observer.observe(this.stage);
     new ResizeObserver(() => this.draw()).observe(this.stage);
@@ -65,11 +68,14 @@ export class CameraCard {
       state.width && `${state.width}×${state.height}`,
       state.plate && `${state.learned ? "plate" : "stored plate"} ${plate[state.plate]}`,
       state.dropped && `${counted(state.dropped, "frame")} dropped`,
-      state.required.length && `needs ${state.required.join(" or ")}`,
+      state.layout.required.length && `needs ${state.layout.required.join(" or ")}`,
+      state.configured && "layout saved from the page",
       ...Object.entries(state.crossings).map(([name, n]) => `${name}: ${n.in} in, ${n.out} out`),
     ]
       .filter(Boolean)
       .join(" · ");
+    this.layoutNotice.textContent = state.notice && `Note: ${state.notice}.`;
+    this.onUpdate?.();
     this.draw();
   }
 
@@ -126,7 +132,9 @@ export class CameraCard {
     URL.revokeObjectURL(old);
     await this.image.decode();
     this.image.hidden = false;
-    this.stage.style.setProperty("--shape", this.image.naturalWidth / this.image.naturalHeight);
+    // The plate has the camera's own pixels, which need not be square.
+    if (view !== "plate")
+      this.stage.style.setProperty("--shape", this.image.naturalWidth / this.image.naturalHeight);
     this.#objects = JSON.parse(response.headers.get("X-Objects") ?? "[]");
     this.draw();
   }

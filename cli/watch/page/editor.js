@@ -1,191 +1,197 @@
-// Draws zones, masks and lines on a camera's live picture, and gives their TOML.
-import { byId, html, svg } from "./dom.js";
-import { KINDS, drawShape, onScreen, shapesOf } from "./overlay.js";
+// The dialog in which a camera's zones, masks and lines are drawn and saved.
+import { byId, get, html, openDialog, svg } from "./dom.js";
+import { Draft, isWhole } from "./draft.js";
+import { KINDS, drawShape, onScreen } from "./overlay.js";
+import { sketchOn } from "./sketch.js";
 
 const dialog = byId("editor");
-const drafts = new Map(); // By camera, so that closing the editor loses nothing.
+const drafts = new Map(); // By camera.
 
 let card = null;
-let shapes = [];
-let drawing = null; // The shape that is still getting corners.
-let dragged = null; // The corner that the pointer holds.
-
-const fewestCorners = (shape) => (shape.kind === "lines" ? 2 : 3);
-const isWhole = (shape) => shape.corners.length >= fewestCorners(shape);
-
-// A JSON string is a TOML string, except that TOML forbids a bare DEL.
-const keyOf = (name) =>
-  /^[\w-]+$/.test(name) ? name : JSON.stringify(name).replaceAll("\x7f", "\\u007f");
-
-function toml() {
-  const entry = ({ name, corners }) =>
-    `${keyOf(name)} = [${corners.map((corner) => `[${corner.join(", ")}]`).join(", ")}]\n`;
-  return Object.keys(KINDS)
-    .map((kind) => [kind, shapes.filter((shape) => shape.kind === kind && isWhole(shape))])
-    .filter(([, some]) => some.length > 0)
-    .map(([kind, some]) => `[camera.${kind}]\n${some.map(entry).join("")}`)
-    .join("\n");
-}
-
-function freeName(wanted, shape) {
-  const taken = (name) =>
-    shapes.some((other) => other !== shape && other.kind === shape.kind && other.name === name);
-  let name = wanted;
-  for (let number = 2; taken(name); ++number) name = `${wanted}-${number}`;
-  return name;
-}
+let draft = null;
+let outcome = null; // What became of the last Save, until the next change.
 
 function hint() {
+  const { drawing } = draft;
   if (!drawing) return "Drag a corner to move it. Nothing is seen inside a mask.";
-  if (drawing.kind === "lines") return "Click the line's two ends.";
-  return "Click each corner, and then the first again, or Finish.";
+  if (drawing.kind === "lines") return "Tap the line's two ends, or drag from one to the other.";
+  return "Drag out a box, or tap each corner and then Finish.";
+}
+
+function status() {
+  if (outcome) return outcome;
+  if (!draft.isChanged) return "";
+  return draft.beganFrom(card.state.layout)
+    ? "Not saved yet."
+    : "Not saved yet. The camera's layout has changed since you began, and Save replaces it.";
+}
+
+function showState() {
+  const { lasts, notice, configured } = card.state;
+  byId("status").textContent = status();
+  byId("editor-notice").textContent = notice && `Note: ${notice}.`;
+  byId("fleeting").hidden = lasts;
+  byId("to-configured").hidden = !configured;
 }
 
 function redraw() {
-  byId("toml").value = toml();
-  byId("copy").textContent = "Copy";
+  const { drawing } = draft;
+  draft.keep();
+  byId("toml").value = draft.toml;
   byId("hint").textContent = hint();
-  byId("undo").hidden = byId("finish").hidden = !drawing;
   byId("finish").disabled = !drawing || !isWhole(drawing);
+  byId("undo").disabled = !draft.canUndo;
+  byId("revert").disabled = !draft.isChanged;
+  showState();
   card.draw();
 }
 
+function relist() {
+  byId("shapes").replaceChildren(...draft.shapes.map(rowOf));
+  byId("zone-test").value = draft.content.zoneTest;
+  redraw();
+}
+
+// Makes a listener of a step that can be undone.
+const step = (work) => (event) => {
+  draft.mark();
+  work(event);
+  outcome = null;
+  relist();
+};
+
 function rowOf(shape) {
-  const rename = ({ target }) => {
-    shape.name = freeName(target.value.trim() || KINDS[shape.kind], shape);
-    redraw();
-  };
+  // The rows stay as they are while a name is typed, and all its letters are one step.
+  let typing = false;
   const name = html("input", {
     value: shape.name,
     "aria-label": `Name of the ${KINDS[shape.kind]}`,
-    input: rename,
-    change: () => (name.value = shape.name),
+    input: () => {
+      if (!typing) draft.mark();
+      typing = true;
+      shape.name = draft.freeName(name.value.trim(), shape);
+      outcome = null;
+      redraw();
+    },
+    change: () => {
+      typing = false;
+      name.value = shape.name;
+    },
   });
-  const flip = () => {
-    shape.corners.reverse();
-    redraw();
-  };
+  const required = html("input", {
+    type: "checkbox",
+    change: step(() => (shape.required = required.checked)),
+  });
+  required.checked = shape.required;
   return html(
     "li",
     { class: "bar" },
     html("span", { class: `badge ${KINDS[shape.kind]}` }, KINDS[shape.kind]),
     name,
-    shape.kind === "lines" && html("button", { click: flip }, "Flip"),
-    html("button", { click: () => remove(shape) }, "Delete"),
+    shape.kind === "zones" &&
+      html("label", { title: "An event starts only in a required zone" }, required, "Required"),
+    shape.kind === "lines" && html("button", { click: step(() => shape.corners.reverse()) }, "Flip"),
+    html("button", { class: "delete", click: step(() => remove(shape)) }, "Delete"),
   );
 }
 
-function relist() {
-  byId("shapes").replaceChildren(...shapes.map(rowOf));
-  redraw();
-}
-
-function remove(shape) {
-  shapes.splice(shapes.indexOf(shape), 1);
-  if (shape === drawing) drawing = null;
-  relist();
-}
+const remove = (shape) => draft.shapes.splice(draft.shapes.indexOf(shape), 1);
 
 function finish() {
+  const { drawing } = draft;
   if (drawing && !isWhole(drawing)) remove(drawing);
-  drawing = null;
-  relist();
+  else if (drawing) drawing.open = false;
 }
 
 function add(kind) {
   finish();
-  drawing = { kind, corners: [] };
-  drawing.name = freeName(KINDS[kind], drawing);
-  shapes.push(drawing);
-  relist();
-}
-
-// A place near the picture's edge is on it, since an object that the edge cuts stands there.
-function placeOf(event) {
-  const box = card.stage.getBoundingClientRect();
-  const share = (offset, side) =>
-    offset < 8 ? 0 : offset > side - 8 ? 1 : Math.round((1000 * offset) / side) / 1000;
-  return [share(event.clientX - box.left, box.width), share(event.clientY - box.top, box.height)];
-}
-
-function cornerUnder(event, corners) {
-  const box = card.stage.getBoundingClientRect();
-  const distance = (corner) => {
-    const [x, y] = onScreen(corner, box);
-    return Math.hypot(event.clientX - box.left - x, event.clientY - box.top - y);
-  };
-  const reach = event.pointerType === "touch" ? 22 : 12;
-  return corners.filter((c) => distance(c) < reach).sort((a, b) => distance(a) - distance(b))[0];
-}
-
-function press(event) {
-  if (event.button !== 0 || !card.stage.contains(event.target)) return;
-  event.currentTarget.setPointerCapture(event.pointerId);
-  dragged = cornerUnder(event, drawing?.corners ?? shapes.flatMap((shape) => shape.corners));
-  if (!drawing) return;
-  if (!dragged) drawing.corners.push((dragged = placeOf(event)));
-  else if (isWhole(drawing) && dragged === drawing.corners[0]) finish();
-  if (drawing?.kind === "lines" && isWhole(drawing)) finish();
-  redraw();
+  const shape = { kind, corners: [], open: true };
+  shape.name = draft.freeName("", shape);
+  draft.shapes.push(shape);
 }
 
 function drawShapes(size) {
-  return shapes.map((shape) => {
-    const group = drawShape(shape, size, { open: shape === drawing });
+  return draft.shapes.map((shape) => {
+    const group = drawShape(shape, size, { open: shape.open });
     for (const [cx, cy] of shape.corners.map((corner) => onScreen(corner, size)))
-      group.append(svg("circle", { class: "handle", cx, cy, r: 6 }));
+      group.append(svg("circle", { class: "handle", cx, cy, r: 4 }));
     return group;
   });
 }
 
-function load(fresh) {
-  const { name, layout } = card.state;
-  // A draft is out of date once the server has another layout than the one it began from.
-  const origin = JSON.stringify(layout);
-  if (fresh || drafts.get(name)?.origin !== origin)
-    drafts.set(name, { origin, shapes: shapesOf(JSON.parse(origin)) });
-  shapes = drafts.get(name).shapes;
-  drawing = null;
+function undo() {
+  draft.undo();
+  outcome = null;
   relist();
+}
+
+async function save() {
+  const [saved, owner] = [draft, card];
+  finish();
+  outcome = "Saving…";
+  relist();
+  let said;
+  try {
+    const options = { method: "PUT", headers: { "Content-Type": "application/toml" }, body: draft.toml };
+    const state = await (await get("api/layout", { camera: card.state.name }, options)).json();
+    saved.rebase(state.layout);
+    saved.keep();
+    owner.update({ ...owner.state, ...state });
+    said = state.lasts ? "Saved, and in force." : "In force until the program ends.";
+  } catch (error) {
+    said = `Not saved: ${error.status ? error.message : "the server does not answer"}.`;
+  }
+  if (saved !== draft) return;
+  outcome = said;
+  redraw();
 }
 
 export function edit(camera) {
   card = camera;
-  byId("editor-title").textContent = card.state.name;
+  const { name, layout } = card.state;
+  const old = drafts.get(name);
+  draft = old?.isChanged || old?.beganFrom(layout) ? old : new Draft(name, layout);
+  drafts.set(name, draft);
+  outcome = null;
+  byId("editor-title").textContent = name;
   byId("editor-stage").append(card.stage);
   card.drawShapes = drawShapes;
-  dialog.showModal();
-  load(false);
+  card.onUpdate = showState;
+  openDialog(dialog);
+  relist();
 }
 
 dialog.addEventListener("close", () => {
-  finish();
-  card.drawShapes = null;
+  card.drawShapes = card.onUpdate = null;
   card.holder.append(card.stage);
   card.draw();
 });
-dialog.addEventListener("cancel", (event) => {
-  if (!drawing) return;
+addEventListener("keydown", (event) => {
+  if (!dialog.open || event.target.matches("input:not([type]), textarea")) return;
+  if (event.key === "Escape" && draft.drawing) step(() => remove(draft.drawing))();
+  else if (event.key === "z" && (event.ctrlKey || event.metaKey)) undo();
+  else return;
   event.preventDefault();
-  remove(drawing);
 });
 for (const button of dialog.querySelectorAll("[data-add]"))
-  button.addEventListener("click", () => add(button.dataset.add));
-byId("finish").addEventListener("click", finish);
-byId("revert").addEventListener("click", () => load(true));
-byId("undo").addEventListener("click", () => (drawing.corners.pop() ? redraw() : remove(drawing)));
-byId("copy").addEventListener("click", () => {
-  // The newer clipboard API is missing from pages that come over plain HTTP.
-  byId("toml").select();
-  if (document.execCommand("copy")) byId("copy").textContent = "Copied";
-});
-
-const surface = byId("editor-stage");
-surface.addEventListener("pointerdown", press);
-surface.addEventListener("pointermove", (event) => {
-  if (!dragged) return;
-  dragged.splice(0, 2, ...placeOf(event));
-  redraw();
-});
-for (const end of ["pointerup", "pointercancel"])
-  surface.addEventListener(end, () => (dragged = null));
+  button.addEventListener("click", step(() => add(button.dataset.add)));
+byId("finish").addEventListener("click", step(finish));
+byId("undo").addEventListener("click", undo);
+byId("save").addEventListener("click", save);
+byId("zone-test").addEventListener("change", step(({ target }) => (draft.content.zoneTest = target.value)));
+byId("to-configured").addEventListener("click", step(() => draft.replace(card.state.configured)));
+byId("revert").addEventListener(
+  "click",
+  step(() => {
+    draft.replace(card.state.layout);
+    draft.rebase(card.state.layout);
+  }),
+);
+sketchOn(
+  byId("editor-stage"),
+  () => ({ draft, stage: card.stage }),
+  (listChanged) => {
+    outcome = null;
+    (listChanged ? relist : redraw)();
+  },
+);

@@ -1,91 +1,27 @@
-// The list of recent events, and the viewer of one event's files.
-import { byId, get, html } from "./dom.js";
+// The list of events. Rows have one height and change in place, and new ones wait behind a button,
+// so that nothing moves under someone who reads it.
+import { byId, counted, get, html } from "./dom.js";
+import { view } from "./viewer.js";
+import { details, picture, titleOf, when } from "./wording.js";
 
-const PAGE = 20;
-const ENDINGS = {
-  still: "came to rest",
-  plate: "the scene changed",
-  offline: "the camera went offline",
-  shutdown: "the program stopped",
-  reload: "the configuration changed",
-};
-const TITLES = {
-  online: "Online",
-  offline: "Offline",
-  tamper: "Tampered",
-  "tamper-end": "Tampering over",
-};
+// After so long without a touch, the page is taken to be on a wall, and new events come in unasked.
+const UNATTENDED = 60_000;
 
-let entries = [];
-let shown = PAGE;
-let rows = new Map(); // By entry, so that a row which has not changed keeps its pictures.
+const rows = new Map(); // The entry and the element of each, by key, the newest first.
+let newest = null; // The first page, as it was last fetched.
+let configured = [];
+let offered = "";
+let search = 0; // It changes with the filter, so that a late answer is not shown.
+let touchedAt = Date.now();
 
-// Joins each `end` to its `start`, and puts the newest first. Ids begin anew with each run, so an
-// `end` belongs to the latest `start` of its id.
-function joined(log) {
-  const open = new Map();
-  const list = [];
-  for (const event of log) {
-    const key = JSON.stringify([event.camera, event.id]);
-    if (event.event === "end" && open.has(key)) {
-      const start = open.get(key);
-      Object.assign(start, event, { time: start.time, seconds: event.pts - start.pts });
-      open.delete(key);
-      continue;
-    }
-    if (event.event === "start") open.set(key, event);
-    list.push(event);
-  }
-  return list.reverse();
-}
+const isOlder = (a, b) => a.time < b.time || (a.time === b.time && a.key < b.key);
 
-function when(entry) {
-  const time = new Date(entry.time);
-  const today = time.toDateString() === new Date().toDateString();
-  return today ? time.toLocaleTimeString() : time.toLocaleString();
-}
-
-function details(entry) {
-  if (!entry.id) return entry.reason ?? "";
-  const seconds = Math.round(entry.seconds);
-  return [
-    entry.event === "start" && "not ended",
-    seconds >= 0 && (seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`),
-    entry.zones?.length && `in ${entry.zones.join(", ")}`,
-    ...Object.entries(entry.crossings ?? {}).map(([name, n]) => `${name}: ${n.in} in, ${n.out} out`),
-    ENDINGS[entry.reason],
-  ]
-    .filter(Boolean)
-    .join(" · ");
-}
-
-const titleOf = (entry) =>
-  `${entry.camera} · ${entry.id ? `Object #${entry.id}` : TITLES[entry.event]}`;
-
-// The pictures are written again at the end, so they then need another address.
-const picture = (entry, kind, alt) =>
-  entry[kind] &&
-  html("img", { class: kind, src: `${entry[kind]}?${entry.event}`, alt, loading: "lazy" });
-
-function player(url) {
-  const cannot = () =>
-    video.replaceWith(html("p", { class: "note" }, "This browser cannot play the clip."));
-  const video = html("video", { src: url, controls: "", playsinline: "", error: cannot });
-  return html("div", {}, video, html("a", { href: url, download: "" }, "Download the clip"));
-}
-
-function view(entry) {
-  byId("viewer-title").textContent = `${titleOf(entry)} · ${when(entry)}`;
-  const parts = [
-    picture(entry, "snapshot", "Snapshot"),
-    picture(entry, "cutout", "Cut-out"),
-    entry.clip && player(entry.clip),
-  ];
-  byId("viewer-content").replaceChildren(...parts.filter(Boolean));
-  byId("viewer").showModal();
-}
-
-function rowOf(entry) {
+function fill(row, entry) {
+  const text = JSON.stringify(entry);
+  row.entry = entry;
+  if (row.text === text) return;
+  row.text = text;
+  row.element.className = entry.event;
   const content = [
     picture(entry, "snapshot", ""),
     html(
@@ -96,48 +32,95 @@ function rowOf(entry) {
     ),
     picture(entry, "cutout", ""),
   ];
-  return html(
-    "li",
-    { class: entry.event },
-    entry.snapshot || entry.cutout || entry.clip
-      ? html("button", { class: "row", click: () => view(entry) }, ...content)
-      : html("div", { class: "row" }, ...content),
-  );
+  row.element.firstChild.replaceChildren(...content.filter(Boolean));
 }
 
-function list() {
-  const camera = byId("filter").value;
-  const wanted = entries.filter((entry) => !camera || entry.camera === camera);
-  rows = new Map(
-    wanted.slice(0, shown).map((entry) => {
-      const key = JSON.stringify(entry);
-      return [key, rows.get(key) ?? rowOf(entry)];
-    }),
-  );
-  byId("events").replaceChildren(...rows.values());
-  byId("more").hidden = wanted.length <= shown;
+function append({ events, more }) {
+  for (const entry of events.filter(({ key }) => !rows.has(key))) {
+    const button = html("button", { class: "row", click: () => view(row.entry) });
+    const row = { element: html("li", {}, button) };
+    fill(row, entry);
+    rows.set(entry.key, row);
+    byId("events").append(row.element);
+  }
+  byId("more").hidden = !more;
+  byId("none").hidden = rows.size > 0;
+}
+
+function showNewest() {
+  rows.clear();
+  byId("events").replaceChildren();
+  append(newest);
+  byId("new").disabled = true;
+}
+
+// Null if the filter has changed meanwhile.
+async function fetchPage(after) {
+  const asked = search;
+  const until = byId("until").valueAsNumber >= 0 && new Date(byId("until").value);
+  // The minute that is chosen counts too.
+  const time = after?.time ?? (until ? new Date(+until + 60_000).toISOString() : "");
+  const query = { camera: byId("filter").value, time, key: after?.key ?? 0 };
+  const page = await (await get("api/events", query)).json();
+  return asked === search ? page : null;
 }
 
 export async function loadEvents() {
-  entries = joined(await (await get("api/events")).json());
-  list();
+  const page = await fetchPage();
+  if (!page) return;
+  newest = page;
+  offerCameras(configured);
+  const fresh = new Map(page.events.map((entry) => [entry.key, entry]));
+  for (const [key, row] of rows) {
+    if (fresh.has(key)) fill(row, fresh.get(key));
+    else if (row.entry.open)
+      get("api/event", { key }).then(async (answer) => fill(row, await answer.json()), () => {});
+  }
+  if (rows.size === 0) return showNewest();
+  const last = [...rows.values()].at(-1).entry;
+  const unseen = page.events.filter((entry) => !rows.has(entry.key) && !isOlder(entry, last));
+  const all = unseen.length === page.events.length && page.more;
+  byId("new").textContent = all ? "Many new events" : counted(unseen.length, "new event");
+  byId("new").disabled = unseen.length === 0;
 }
 
+export function catchUpIfUnattended() {
+  const atTop = byId("events").getBoundingClientRect().top >= 0;
+  const unattended = Date.now() - touchedAt > UNATTENDED && !document.querySelector("dialog[open]");
+  if (atTop && unattended && !byId("new").disabled) showNewest();
+}
+
+// A camera that has been renamed or removed is offered for as long as it has events.
 export function offerCameras(names) {
+  configured = names;
   const filter = byId("filter");
   const chosen = filter.value;
+  const former = [...new Set([...(newest?.cameras ?? []), chosen])].filter(
+    (name) => name && !names.includes(name),
+  );
+  if (offered === JSON.stringify([names, former])) return;
+  offered = JSON.stringify([names, former]);
   filter.replaceChildren(
     html("option", { value: "" }, "All cameras"),
     ...names.map((name) => html("option", { value: name }, name)),
+    ...former.map((name) => html("option", { value: name }, `${name} (former)`)),
   );
-  filter.value = names.includes(chosen) ? chosen : "";
-  filter.hidden = names.length < 2;
-  list();
+  filter.value = chosen;
 }
 
-byId("filter").addEventListener("change", list);
-byId("more").addEventListener("click", () => {
-  shown += PAGE;
-  list();
+// The banner tells of a lost server, and the list is fetched again when that is back.
+for (const id of ["filter", "until"]) {
+  byId(id).addEventListener("change", () => {
+    ++search;
+    rows.clear();
+    byId("more").hidden = byId("new").disabled = true;
+    loadEvents().catch(() => byId("events").replaceChildren());
+  });
+}
+byId("more").addEventListener("click", async () => {
+  const page = await fetchPage([...rows.values()].at(-1).entry).catch(() => null);
+  if (page) append(page);
 });
-byId("viewer").addEventListener("close", () => byId("viewer-content").replaceChildren());
+byId("new").addEventListener("click", showNewest);
+for (const type of ["pointermove", "pointerdown", "keydown", "scroll"])
+  addEventListener(type, () => (touchedAt = Date.now()), { passive: true });

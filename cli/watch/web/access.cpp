@@ -18,6 +18,20 @@ bool isOwnHost(const char* header, const WebConfig& config) {
   return !config.isLoopback() && (name == machine || name == machine + ".local");
 }
 
+bool isOwnOrigin(const char* secFetchSite, const char* origin, const char* host,
+                 const WebConfig& config) {
+  // Browsers send this only over TLS or on loopback. It holds behind a proxy that changes the Host.
+  if (secFetchSite != nullptr) return std::string_view(secFetchSite) == "same-origin";
+  // A browser always names the origin of a PUT.
+  if (origin == nullptr) return true;
+  const std::string_view url = origin;
+  const std::size_t mark = url.find("://");
+  if (mark == std::string_view::npos) return false;
+  const std::string place(url.substr(mark + 3));
+  return g_ascii_strcasecmp(place.c_str(), host) == 0 ||
+         config.allowedHosts.contains(place.substr(0, place.find(':')));
+}
+
 bool isSamePassword(const std::string& given, const std::string& right) {
   // The time that two digests take to compare says nothing about the texts.
   const auto digest = [](const std::string& text) {

@@ -1,10 +1,8 @@
 #include "watch/web/preview.h"
 
-#include <cmath>
 #include <fstream>
 
 #include "common/errors.h"
-#include "media/pixels.h"
 #include "watch/detector.h"
 #include "watch/pictures.h"
 
@@ -27,12 +25,7 @@ void tintSubject(const MutableImage& image) {
 }  // namespace
 
 std::string previewJpeg(const Sample& frame, int width, bool matte) {
-  const GstVideoInfo info = infoOf(frame);
-  const double shownWidth = static_cast<double>(info.width) * info.par_n / info.par_d;
-  const double scale = std::min(width / shownWidth, 1.0);
-  const auto scaled = [&](double side) { return std::max<int>(std::lround(side * scale), 1); };
-  Picture picture =
-      toPicture(frame, VideoFormat{PixelFormat::rgba, scaled(shownWidth), scaled(info.height)});
+  Picture picture = asDisplayed(frame, width);
   if (matte) tintSubject(picture.mutableImage());
   return encodeOpaque(picture, "jpeg");
 }

@@ -1,12 +1,12 @@
 #include "watch/web/server.h"
 
-#include <libsoup/soup.h>
-
 #include <future>
 #include <thread>
+#include <utility>
 
 #include "common/errors.h"
 #include "watch/web/access.h"
+#include "watch/web/exchange.h"
 #include "watch/web/routes.h"
 
 namespace platematte::cli {
@@ -14,30 +14,13 @@ namespace {
 
 /// A client that neither sends nor takes anything for so long is dropped.
 constexpr guint kIdleSeconds = 20;
+/// How often a request that has no answer yet is tried again.
+constexpr guint kRetryMilliseconds = 50;
 
-/// The page runs nothing and loads nothing but what comes from this server.
-constexpr const char* kContentPolicy =
-    "default-src 'self'; img-src 'self' blob: data:; base-uri 'none'; form-action 'none'; "
-    "frame-ancestors 'none'";
+constexpr std::string_view kTooMany =
+    "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nContent-Length: 0\r\n\r\n";
 
-const char* hostOf(SoupServerMessage* message) {
-  return soup_message_headers_get_one(soup_server_message_get_request_headers(message), "Host");
-}
-
-void send(SoupServerMessage* message, const Response& response) {
-  SoupMessageHeaders* headers = soup_server_message_get_response_headers(message);
-  soup_server_message_set_status(message, response.status, nullptr);
-  soup_message_headers_replace(headers, "Content-Type", response.type.c_str());
-  soup_message_headers_replace(headers, "Cache-Control", "no-store");
-  soup_message_headers_replace(headers, "Content-Security-Policy", kContentPolicy);
-  soup_message_headers_replace(headers, "Cross-Origin-Resource-Policy", "same-origin");
-  soup_message_headers_replace(headers, "X-Content-Type-Options", "nosniff");
-  for (const auto& [name, value] : response.headers)
-    soup_message_headers_replace(headers, name.c_str(), value.c_str());
-  if (g_bytes_get_size(response.body.get()) > 0)
-    soup_message_body_append_bytes(soup_server_message_get_response_body(message),
-                                   response.body.get());
-}
+const char* hostOf(SoupServerMessage* message) { return headerOf(message, "Host"); }
 
 }  // namespace
 
@@ -122,6 +105,8 @@ class WebServer::Engine {
     setUp();
     while (running_) g_main_context_iteration(context_.get(), TRUE);
     closeListener();
+    site_.reset();
+    retryWaiting();
     soup_server_disconnect(server_.get());
     server_.reset();
     while (g_main_context_iteration(context_.get(), FALSE) != FALSE) {
@@ -131,10 +116,8 @@ class WebServer::Engine {
 
   void setUp() {
     server_.reset(soup_server_new("server-header", "platematte", nullptr));
-    // No request has a use for its body, which would otherwise pile up in memory.
-    const auto started = +[](SoupServer*, SoupServerMessage* message, gpointer) {
-      soup_message_body_set_accumulate(soup_server_message_get_request_body(message), FALSE);
-    };
+    const auto started =
+        +[](SoupServer*, SoupServerMessage* message, gpointer) { prepare(message); };
     g_signal_connect(server_.get(), "request-started", G_CALLBACK(started), nullptr);
 
     const gst::Handle<SoupAuthDomain> domain(
@@ -157,36 +140,72 @@ class WebServer::Engine {
 
     const auto handler = [](SoupServer*, SoupServerMessage* message, const char* path,
                             GHashTable* query, gpointer self) {
-      try {
-        send(message, static_cast<Engine*>(self)->answer(message, path, query));
-      } catch (const std::exception& error) {
-        send(message, Response::text(500, error.what()));
-      }
+      static_cast<Engine*>(self)->handle(message, requestOf(message, path, query));
     };
     soup_server_add_handler(server_.get(), nullptr, handler, this, nullptr);
   }
 
-  Response answer(SoupServerMessage* message, const char* path, GHashTable* query) const {
-    if (!site_) return Response::text(503, "starting");
+  /// Nothing if it must be tried again.
+  std::optional<Response> answer(SoupServerMessage* message, const Request& request) try {
+    if (!site_) return Response::text(503, "starting or stopping");
     if (!isOwnHost(hostOf(message), site_->config))
       return Response::text(403, "this host name is not in web.allowed-hosts");
     const std::string_view method = soup_server_message_get_method(message);
-    if (method != "GET" && method != "HEAD") {
-      Response refusal = Response::text(405, "nothing can be changed here");
-      refusal.headers["Allow"] = "GET, HEAD";
+    const bool changes = request.path == kLayoutPath;
+    if (changes ? method != "PUT" : method != "GET" && method != "HEAD") {
+      Response refusal = Response::text(405, "this method is not allowed here");
+      refusal.headers["Allow"] = changes ? "PUT" : "GET, HEAD";
       return refusal;
     }
-    Request request{path};
-    const auto copy = [](gpointer name, gpointer value, gpointer parameters) {
-      static_cast<Request::Query*>(parameters)
-          ->emplace(static_cast<const char*>(name), static_cast<const char*>(value));
+    if (!changes) return route(request, *site_, mp4s_);
+    if (!isOwnOrigin(headerOf(message, "Sec-Fetch-Site"), headerOf(message, "Origin"),
+                     hostOf(message), site_->config))
+      return Response::text(403, "only the page itself may save a layout");
+    return saveLayout(request, *site_);
+  } catch (const std::exception& error) {
+    return Response::text(500, error.what());
+  }
+
+  void handle(SoupServerMessage* message, const std::optional<Request>& request) {
+    if (auto response = request ? answer(message, *request)
+                                : Response::text(413, "the body is too long, or has no length")) {
+      send(message, std::move(*response));
+      return;
+    }
+    soup_server_message_pause(message);
+    const auto finished =
+        +[](SoupServerMessage* gone, Engine* self) { self->waiting_.erase(gone); };
+    g_signal_connect(message, "finished", G_CALLBACK(finished), this);
+    waiting_[message] = {gst::Handle<SoupServerMessage>(g_object_ref(message)), *request};
+    if (std::exchange(retrying_, true)) return;
+    GSource* timer = g_timeout_source_new(kRetryMilliseconds);
+    const auto retry = [](gpointer self) -> gboolean {
+      return static_cast<Engine*>(self)->retryWaiting();
     };
-    if (query != nullptr) g_hash_table_foreach(query, copy, &request.query);
-    return route(request, *site_);
+    g_source_set_callback(timer, retry, this, nullptr);
+    g_source_attach(timer, context_.get());
+    g_source_unref(timer);
+  }
+
+  /// Returns whether any still wait.
+  bool retryWaiting() {
+    std::erase_if(waiting_, [this](const auto& waiting) {
+      std::optional<Response> response = answer(waiting.first, waiting.second.request);
+      if (!response) return false;
+      g_signal_handlers_disconnect_by_data(waiting.first, this);
+      send(waiting.first, std::move(*response));
+      soup_server_message_unpause(waiting.first);
+      return true;
+    });
+    return retrying_ = !waiting_.empty();
   }
 
   void accept(GSocketConnection* connection) {
-    if (*connections_ >= kMostConnections) return;
+    if (*connections_ >= kMostConnections) {
+      g_socket_send_with_blocking(g_socket_connection_get_socket(connection), kTooMany.data(),
+                                  kTooMany.size(), FALSE, nullptr, nullptr);
+      return;
+    }
     ++*connections_;
     using Count = std::shared_ptr<int>;
     g_object_set_data_full(
@@ -209,6 +228,11 @@ class WebServer::Engine {
     listener_.reset();
   }
 
+  struct Waiting {
+    gst::Handle<SoupServerMessage> message;
+    Request request;
+  };
+
   std::unique_ptr<GMainContext, void (*)(GMainContext*)> context_{g_main_context_new(),
                                                                   g_main_context_unref};
   gst::Handle<SoupServer> server_;
@@ -217,6 +241,9 @@ class WebServer::Engine {
   std::string url_;
   std::optional<Site> site_;
   std::shared_ptr<int> connections_ = std::make_shared<int>(0);  // A connection may outlive this.
+  Mp4Cache mp4s_;
+  std::map<SoupServerMessage*, Waiting> waiting_;
+  bool retrying_ = false;
   bool running_ = true;
   std::thread thread_;
 };

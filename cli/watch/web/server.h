@@ -7,7 +7,7 @@ namespace platematte::cli {
 /// The page's HTTP server. It has one thread, which never waits for a client.
 class WebServer {
  public:
-  /// More at once are closed as they come, so that clients cannot use up the open files.
+  /// More at once are turned away as they come, so that clients cannot use up the open files.
   static constexpr int kMostConnections = 64;
 
   /// Throws a Failure if it cannot listen there.

@@ -5,10 +5,10 @@
 
 namespace platematte::cli {
 
-/// All that the page can know of a camera. Its address is not here, and so cannot be shown.
+/// All that the server knows of a camera.
 struct SiteCamera {
+  std::string name;  ///< It may be the camera's host, so only the label is shown.
   std::string label;
-  Layout layout;
   std::shared_ptr<const StatusSlot> slot;
 };
 
