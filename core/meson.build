@@ -68,6 +68,7 @@ core_sources = files(
   'src/motion/motion.cpp',
   'src/objects/appearance.cpp',
   'src/objects/association.cpp',
+  'src/objects/bursts.cpp',
   'src/objects/clutter.cpp',
   'src/objects/confirmation.cpp',
   'src/objects/shapes.cpp',

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
@@ -183,6 +184,96 @@ TEST(Objects, LightShakeNoiseAndInfraredMakeNone) {
                   .empty());
   EXPECT_TRUE(idsIn(watch([](int) { return room().exposed(0.25F); }, 60, 7)).empty());
   EXPECT_TRUE(idsIn(watch(infrared, 60)).empty());
+}
+
+const Drawing& night() {
+  static const Drawing dark = room().exposed(0.25F);
+  return dark;
+}
+
+/// Watches a scene that is night() when it is empty.
+std::vector<Shot> watchAtNight(const std::function<Drawing(int)>& picture, int frames) {
+  return matte({.picture = picture,
+                .frames = frames,
+                .plate = night(),
+                .options = {.preset = Preset::fast, .objects = true},
+                .rate = 10});
+}
+
+bool isEverMatted(const std::vector<Shot>& shots) {
+  return std::ranges::any_of(shots, [](const Shot& shot) { return shot.cover() > 0.002; });
+}
+
+TEST(Objects, AMothIsNoneButSomeoneWhoRunsIs) {
+  const auto moth = [](int frame) {
+    const auto t = static_cast<float>(frame);
+    const scene::Spot at{120 + 14 * std::sin(0.9F * t) + t, 60 + 12 * std::sin(1.3F * t)};
+    return Drawing(night()).stroke(at, {at.x + 12, at.y + 5}, 5, {230, 230, 230});
+  };
+  const std::vector<Shot> shots = watchAtNight(moth, 45);
+  EXPECT_TRUE(isEverMatted(shots));
+  EXPECT_TRUE(idsIn(shots).empty());
+  const auto runner = [](int t) {
+    return Drawing(night()).fill({12 * t, 80, 12 * t + 10, 110}, {200, 200, 200});
+  };
+  EXPECT_EQ(idsIn(watchAtNight(runner, 19)).size(), 1U);
+}
+
+TEST(Objects, AWebIsNoneButSomeoneBehindItIs) {
+  const auto picture = [](int frame) {
+    const float sway = 5 * std::sin(0.6F * static_cast<float>(frame));
+    Drawing drawing = night();
+    if (frame >= 40) drawing.fill({frame - 20, 70, frame - 4, 130}, {200, 200, 200});
+    return drawing.stroke({150, 0}, {190 + sway, 60}, 1.5F, {230, 230, 230})
+        .stroke({240, 90}, {190 + sway, 60}, 1.5F, {230, 230, 230});
+  };
+  const std::vector<Shot> shots = watchAtNight(picture, 55);
+  EXPECT_GT(shots[39].cover(), 0.002);
+  ASSERT_EQ(idsIn(shots).size(), 1U);
+  EXPECT_NEAR(shots[54].summary.objects.at(0).x, 34, 2);
+}
+
+TEST(Objects, ABeamOfLightIsNoneButSomeoneInItIs) {
+  const auto lit = [](const Drawing& drawing, int frame) {
+    return drawing.lit([frame](const Rgb& colour, int x, int y) {
+      const float away =
+          std::hypot(static_cast<float>(x - 8 * frame) / 40, static_cast<float>(y - 120) / 25);
+      const float light = 1 + 3 * std::exp(-std::pow(away, 4.0F));
+      return Rgb{colour[0] * light, colour[1] * light, colour[2] * light};
+    });
+  };
+  const std::vector<Shot> shots = watchAtNight([&](int t) { return lit(night(), t); }, 30);
+  EXPECT_TRUE(isEverMatted(shots));
+  EXPECT_TRUE(idsIn(shots).empty());
+  const auto withTorch = [&](int t) {
+    return lit(Drawing(night()).fill({8 * t - 6, 85, 8 * t + 6, 130}, {10, 10, 14}), t);
+  };
+  EXPECT_FALSE(idsIn(watchAtNight(withTorch, 30)).empty());
+}
+
+TEST(Objects, RowsThatAreSpoiledAtOnceAreNoneButSomeoneAboveThemIs) {
+  const auto picture = [](int t) {
+    Drawing drawing = t >= 20 ? withBox({3 * t - 40, 20, 3 * t - 20, 70}) : room();
+    return t >= 5 && t < 45 ? drawing.fill({0, 128, kWidth, kHeight}, {200, 0, 220}) : drawing;
+  };
+  const std::vector<Shot> shots = watch(picture, 50);
+  EXPECT_GT(shots[15].cover(), 0.1);
+  ASSERT_EQ(idsIn(shots).size(), 1U);
+  EXPECT_NEAR(shots[35].summary.objects.at(0).y, 20, 2);
+}
+
+TEST(Objects, OneFrameOfATimeLapseIsEnough) {
+  const auto idsAt = [](double rate, double minDuration) {
+    const auto picture = [](int t) { return t % 4 == 3 ? withBox({60, 60, 80, 110}) : room(); };
+    return idsIn(matte({.picture = picture,
+                        .frames = 12,
+                        .options = {.objects = true, .minDuration = minDuration},
+                        .rate = rate}))
+        .size();
+  };
+  EXPECT_EQ(idsAt(1.0 / 60, 0.5), 3U);
+  EXPECT_EQ(idsAt(1.0 / 60, 10), 3U);
+  EXPECT_EQ(idsAt(1, 0.5), 0U);
 }
 
 TEST(Objects, NothingStartsWhileThePlateIsLearnedOrUnlessAskedFor) {

@@ -25,4 +25,16 @@ class ColourHistogram {
 double displacedShare(const Blob& shape, const Colour& frame, const Colour& plate,
                       const Rect& picture, int reach);
 
+/// Whether a shape is only the plate in another light, as under a headlight's beam. The ratio of
+/// frame to plate then changes slowly everywhere, while a thing's outline is a step in it.
+bool isPoolOfLight(const Blob& shape, const Colour& frame, const Colour& plate,
+                   const Rect& picture);
+
+/// Whether nearly all of a shape is far brighter than the plate, as what is close to a camera's own
+/// lamp is.
+bool glares(const Blob& shape, const Colour& frame, const Colour& plate);
+
+/// Whether a shape is long, and thin all over.
+bool isThread(const Blob& shape, const Rect& picture);
+
 }  // namespace platematte

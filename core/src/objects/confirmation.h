@@ -14,10 +14,13 @@ struct Surroundings {
   Size picture;
   const ClutterMap& clutter;
   std::span<const Track> tracks;
+  double period;  ///< Seconds from one frame to the next.
+  bool burst;     ///< As BurstDetector says.
 };
 
 /// Whether a candidate, which is `shape` in this frame, has behaved like an object, and not like
-/// weather, a glint or a branch. All waits are multiples of `minDuration`, so with 0 it always has.
+/// weather, an insect, light or a branch. All waits are multiples of `minDuration`, so with 0 it
+/// always has.
 bool behavesLikeObject(const Track& candidate, const Blob& shape, const Surroundings& around,
                        double minDuration);
 

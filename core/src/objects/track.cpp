@@ -7,6 +7,8 @@ namespace {
 constexpr double kVelocitySmoothing = 0.3;
 /// No solid thing grows or shrinks by this factor from one frame to the next.
 constexpr int kAreaJump = 2;
+/// Noise alone moves an outline by this many pixels from one frame to the next.
+constexpr double kJitter = 1.5;
 
 /// Of two opposite sides, only what both have done is motion. The rest is a change of shape.
 Position rigidMotion(const Rect& from, const Rect& to) {
@@ -66,9 +68,11 @@ void Track::see(const Blob& shape, double seconds) {
   const bool wasOdd = odd;
   odd = shape.area > kAreaJump * usualArea || usualArea > kAreaJump * shape.area;
   steady += time;
+  const Position rigid = rigidMotion(box, shape.box);
+  path += std::max(std::hypot(rigid.x, rigid.y) - kJitter, 0.0);
   if (!odd) usualArea += (shape.area - usualArea) / 2;
   if (odd && wasOdd) {
-    steady = 0;
+    steady = path = 0;
     origin = shape.box;
     usualArea = shape.area;
     odd = false;

@@ -42,6 +42,7 @@ struct Track {
 
   double steady = 0;  ///< Since its area last jumped, when it was at `origin`.
   Rect origin;
+  double path = 0;  ///< The length of its way from `origin`, without the jitter of its outline.
   double usualArea;
   bool odd = false;  ///< Its area in this frame is far from the usual.
 

@@ -128,11 +128,13 @@ std::vector<Object> Tracker::update(const Input& input, double seconds, bool may
     }
   }
 
+  const bool burst = bursts_.update(shapes, picture.width, seconds);
   // The shapes come largest first, and so the largest get the places that there are.
   for (int s = 0; mayStart && s < std::ssize(shapes); ++s) {
     Track& track = owners[s] != kUnmatched ? tracks_[owners[s]] : tracks_.emplace_back(shapes[s]);
     if (track.confirmed() || isPieceOfObject(track) ||
-        !behavesLikeObject(track, shapes[s], {input.frame, input.plate, picture, clutter_, tracks_},
+        !behavesLikeObject(track, shapes[s],
+                           {input.frame, input.plate, picture, clutter_, tracks_, seconds, burst},
                            options.minDuration) ||
         !makeRoomFor(track.area))
       continue;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "objects/association.h"
+#include "objects/bursts.h"
 #include "platematte/options.h"
 #include "platematte/summary.h"
 #include "support/scale.h"
@@ -27,7 +28,10 @@ class Tracker {
                              const Options& options);
 
   /// Drops all tracks. Their ids are not used again.
-  void forget() { tracks_.clear(); }
+  void forget() {
+    tracks_.clear();
+    bursts_ = {};
+  }
 
  private:
   /// Gives each track the index of the shape that it shares with another track, or kUnmatched.
@@ -41,6 +45,7 @@ class Tracker {
 
   Scale scale_;
   ClutterMap clutter_;
+  BurstDetector bursts_;
   std::vector<Track> tracks_;  // The oldest comes first.
   std::uint64_t nextId_ = 1;
 };

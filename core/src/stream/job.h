@@ -39,6 +39,7 @@ struct Job {
   Canvas output;
   Plane spareAlpha;    ///< The memory of the output's alpha, if the caller's picture has none.
   double seconds = 0;  ///< Since the frame before.
+  double period = 0;   ///< The same, but not cut short in a time-lapse.
   PlateRequest request;
   std::shared_ptr<const IgnoreMask> ignored;
   std::shared_ptr<const Still> overPicture;

@@ -272,7 +272,7 @@ void Stages::finish(Job& job, const FullFrame& frame, Rect subject) {
   if (options.objects) {
     const bool mayStart = job.repair->usable && job.summary.plate.state == PlateState::fits;
     job.summary.objects = tracker_.update({*job.frame, job.repair->mean, job.matte, job.bounds},
-                                          job.seconds, mayStart, options);
+                                          job.period, mayStart, options);
   }
   present(job, frame, subject);
 }

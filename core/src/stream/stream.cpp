@@ -73,18 +73,23 @@ class Clock {
  public:
   double step(std::optional<double> now) {
     if (now && last_ && *now > *last_) {
-      // A gap was not seen, so it teaches no more than one slow frame would.
-      constexpr double kLongest = 2;
-      if (*now - *last_ <= kLongest || ++gaps_ > 1) step_ = std::min(*now - *last_, kLongest);
+      if (*now - *last_ <= kLongest || ++gaps_ > 1) period_ = std::min(*now - *last_, kDay);
       if (*now - *last_ <= kLongest) gaps_ = 0;
     }
     last_ = now && std::isfinite(*now) ? now : std::nullopt;
-    return step_;
+    // A gap was not seen, so it teaches no more than one slow frame would.
+    return std::min(period_, kLongest);
   }
 
+  /// The last step at its full length, if it was no lone gap.
+  [[nodiscard]] double period() const { return period_; }
+
  private:
+  static constexpr double kLongest = 2;
+  static constexpr double kDay = 86'400;
+
   std::optional<double> last_;
-  double step_ = 1.0 / 25;
+  double period_ = 1.0 / 25;
   std::int64_t gaps_ = 0;
 };
 
@@ -120,6 +125,7 @@ class Stream::Impl {
       job->input.coding.layout.alpha = guideComponent(input_.pixels);
     job->settings = settings_;
     job->seconds = clock_.step(frame.time);
+    job->period = clock_.period();
     job->request = std::exchange(request_, {});
     job->ignored = ignored_;
     job->overPicture = overPicture_;
