@@ -13,6 +13,7 @@ picture_dep = declare_dependency(
     'pixbuf_decoder.cpp',
     'png_decoder.cpp',
     'png_writer.cpp',
+    'raw_photographs.cpp',
     'webp_decoder.cpp',
     dependencies: picture_dependencies,
     gnu_symbol_visibility: 'inlineshidden',

@@ -35,6 +35,7 @@ std::vector<std::uint8_t> readBytes(const std::string& path, std::uintmax_t most
 
 decoders::Decoded decode(const std::string& path, bool deep) try {
   const std::string type = mimeTypeOf(path);
+  refuseRawPhotograph(path);
   if (type == "image/png") return decoders::decodePng(readBytes(path), deep);
   if (type == "image/jpeg") return decoders::decodeJpeg(readBytes(path));
   if (type == "image/webp") return decoders::decodeWebp(readBytes(path));

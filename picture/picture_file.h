@@ -17,6 +17,9 @@ class FileError : public std::runtime_error {
 /// The MIME type of a file, judged by its content. Throws unless it is an ordinary, readable file.
 std::string mimeTypeOf(const std::string& path);
 
+/// Throws a FileError for a camera's raw file, of which a decoder would see only the preview.
+void refuseRawPhotograph(const std::string& path);
+
 /// Reads PNG, JPEG, TIFF, BMP, WebP and more, by content and not by name, turned upright. The
 /// result is rgba. A file that is cut short, or past the library's limits, is refused.
 Picture readPicture(const std::string& path);

@@ -20,6 +20,22 @@ std::optional<Identity> identityOf(const fs::path& path) {
                                           : std::nullopt;
 }
 
+std::optional<Identity> identityOf(int descriptor) {
+  struct stat status {};
+  return fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode)
+             ? std::optional(Identity{status.st_dev, status.st_ino})
+             : std::nullopt;
+}
+
+std::set<Identity> identitiesOf(const std::vector<fs::path>& inputs) {
+  std::set<Identity> identities;
+  for (const fs::path& input : inputs) {
+    const auto identity = input == kStandardStream ? identityOf(STDIN_FILENO) : identityOf(input);
+    if (identity) identities.insert(*identity);
+  }
+  return identities;
+}
+
 void checkFree(const fs::path& target, const std::set<Identity>& inputs, bool overwrite) {
   const std::optional<Identity> identity = identityOf(target);
   if (!identity) return;
@@ -39,14 +55,17 @@ bool makeNew(const fs::path& path, bool folder) {
 
 }  // namespace
 
+void checkStandardOutput(const std::vector<fs::path>& inputs) {
+  const std::optional<Identity> output = identityOf(STDOUT_FILENO);
+  if (output && identitiesOf(inputs).contains(*output))
+    throw Failure("standard output is an input, which is never written to");
+}
+
 Destination::Destination(fs::path path, std::optional<NamePattern> pattern,
                          std::pair<long, long> numbers, const std::vector<fs::path>& inputs,
                          bool overwrite)
     : path_(std::move(path)), pattern_(std::move(pattern)), overwrite_(overwrite) {
-  std::set<Identity> identities;
-  for (const fs::path& input : inputs) {
-    if (const auto identity = identityOf(input)) identities.insert(*identity);
-  }
+  const std::set<Identity> identities = identitiesOf(inputs);
   if (pattern_) {
     for (const long number : pattern_->existing()) {
       if (number >= numbers.first && number < numbers.second)

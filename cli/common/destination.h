@@ -4,6 +4,9 @@
 
 namespace platematte::cli {
 
+/// Throws if standard output leads to one of the `inputs`, among which "-" is standard input.
+void checkStandardOutput(const std::vector<fs::path>& inputs);
+
 /// Where a result goes. It is written under a name with ".partial" in it, and takes its own name
 /// only when it is whole. A numbered sequence waits in a folder of such a name.
 class Destination {

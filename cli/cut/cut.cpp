@@ -81,7 +81,9 @@ class Cut {
     const Progress clock("", true);
     const FrameRange& range = take_.range;
     std::optional<Destination> destination;
-    if (!target_.piped) {
+    if (target_.piped) {
+      checkStandardOutput(take_.inputs);
+    } else {
       destination.emplace(output, pattern,
                           std::pair(source.numberOf(range.first), source.numberOf(range.end)),
                           take_.inputs, arguments_.overwrite);

@@ -45,7 +45,9 @@ bool missesMotion(const FrameStats& now, const FrameStats& before) {
   const bool steady =
       std::hypot(now.shiftX - before.shiftX, now.shiftY - before.shiftY) < kCameraStep &&
       std::abs(now.gain - before.gain) < kGainStep;
-  return now.fitsGivenPlate() && steady && now.motion > kLeastMotion && now.cover < now.motion / 4;
+  // Someone who has left since the frame before is motion too, and in a time-lapse that is all.
+  const double cover = std::max(now.cover, before.cover);
+  return now.fitsGivenPlate() && steady && now.motion > kLeastMotion && cover < now.motion / 4;
 }
 
 bool floods(const FrameStats& now, const FrameStats& /*before*/) { return now.cover > kFlood; }

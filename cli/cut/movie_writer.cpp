@@ -5,6 +5,7 @@ extern "C" {
 #include <algorithm>
 #include <future>
 #include <map>
+#include <numeric>
 #include <span>
 
 #include "cut/prores.h"
@@ -17,6 +18,16 @@ namespace {
 
 /// Every usual frame rate is exact in this time base.
 constexpr AVRational kTimeBase{1, 120'000};
+
+/// QuickTime counts time in 31 bits, which kTimeBase would fill in five hours. This is the coarsest
+/// clock of at least 12 kHz in which both the frames of this rate and a phone's 600ths are exact.
+int timescaleFor(AVRational rate) {
+  constexpr std::int64_t kCoarsest = 12'000;
+  constexpr int kForOddRates = 30'000;
+  const std::int64_t exact = std::lcm<std::int64_t>(std::max(rate.num, 1), 600);
+  return exact > kTimeBase.den ? kForOddRates
+                               : static_cast<int>((kCoarsest + exact - 1) / exact * exact);
+}
 
 /// The name of FFmpeg's encoder, and its options if it may hold this many frames.
 std::pair<const char*, std::string> encoderOf(Codec codec, int frames) {
@@ -115,7 +126,7 @@ class MovieWriter : public Writer {
     file->max_interleave_delta = AV_TIME_BASE / 4;
     if (!target.isQuickTime()) file->avoid_negative_ts = AVFMT_AVOID_NEG_TS_DISABLED;
     AVDictionary* options = nullptr;
-    av_dict_set_int(&options, "movie_timescale", kTimeBase.den, 0);
+    av_dict_set_int(&options, "movie_timescale", video_->time_base.den, 0);
     const int result = avformat_write_header(file, &options);
     av_dict_free(&options);
     check(result, activity_);
@@ -168,6 +179,7 @@ class MovieWriter : public Writer {
     if ((file_->oformat->flags & AVFMT_GLOBALHEADER) != 0)
       video.flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
     setColourTags(source);
+    if (encoded_.finfo->h_sub[1] > 0) setSiting(source);
     openCodec(video, options.c_str(), activity_);
     // libvpx starts its threads with the first frame, and does not survive a failure.
     if (target_.codec == Codec::vp9) requireThreads(2 * std::thread::hardware_concurrency() + 2);
@@ -175,7 +187,8 @@ class MovieWriter : public Writer {
     video_ = avformat_new_stream(file_.get(), nullptr);
     if (video_ == nullptr) throw std::bad_alloc();
     check(avcodec_parameters_from_context(video_->codecpar, &video), activity_);
-    video_->time_base = kTimeBase;
+    video_->time_base =
+        target_.isQuickTime() ? AVRational{1, timescaleFor(video.framerate)} : kTimeBase;
     video_->avg_frame_rate = video_->r_frame_rate = video.framerate;
     video_->sample_aspect_ratio = video.sample_aspect_ratio;
     video_->disposition = AV_DISPOSITION_DEFAULT;
@@ -198,6 +211,21 @@ class MovieWriter : public Writer {
     video.color_range = full ? AVCOL_RANGE_JPEG : AVCOL_RANGE_MPEG;
   }
 
+  /// Subsampled chroma that goes through the library as such stays where it was. Chroma that is
+  /// subsampled here, by the library or by GStreamer, is the mean of its pixels.
+  void setSiting(const MovieSource& source) {
+    const Handle<GstCaps> keyed = target_.keyedCaps(source.video);
+    const std::string_view format =
+        gst_structure_get_string(gst_caps_get_structure(keyed.get(), 0), "format");
+    const bool across = format == "A420" && source.video.finfo->w_sub[1] > 0;
+    const bool down = format == "A420" && source.video.finfo->h_sub[1] > 0;
+    if (across && !source.siting) return;
+    const Siting given = source.siting.value_or(Siting{});
+    const Siting siting{.left = across && given.left, .top = down && given.top};
+    encoder_->chroma_sample_location = siting.location();
+    encoded_.chroma_site = siting.site();
+  }
+
   void addSoundAndTags(const MovieSource& source) {
     copyTag(source.file->metadata, file_->metadata, "creation_time");
     copyTrackTags(*source.stream, *video_, target_);
@@ -209,10 +237,11 @@ class MovieWriter : public Writer {
       ++number;
       try {
         const auto sink = [this](AVPacket& packet, const AVStream& to) { mux(packet, to); };
-        const auto added =
-            sound_.try_emplace(stream->index, *stream, *file_, target_, origin_, sink);
+        const auto added = sound_.try_emplace(stream->index, *source.file, *stream, *file_, target_,
+                                              origin_, sink);
         copyTrackTags(*stream, added.first->second.stream(), target_);
       } catch (const Failure& failure) {
+        throwIfStopped();
         warn("sound track " + std::to_string(number) + " is left out: " + failure.what());
       }
     }
@@ -246,6 +275,7 @@ class MovieWriter : public Writer {
     frame->color_trc = encoder_->color_trc;
     frame->colorspace = encoder_->colorspace;
     frame->color_range = encoder_->color_range;
+    frame->chroma_location = encoder_->chroma_sample_location;
     if (infoOf(sample).finfo == encoded_.finfo) {
       share(sample, *frame);
     } else {
@@ -255,7 +285,7 @@ class MovieWriter : public Writer {
     // Even in milliseconds, no two frames may share a time.
     const auto time = static_cast<std::int64_t>(timeOf(sample));
     frame->pts = std::max(outputTime(time), earliest_);
-    earliest_ = frame->pts + av_rescale_q(1, video_->time_base, kTimeBase);
+    earliest_ = frame->pts + av_rescale_q_rnd(1, video_->time_base, kTimeBase, AV_ROUND_UP);
     durations_.push_back(outputTime(time + durationOf(sample)) - frame->pts);
     return frame;
   }

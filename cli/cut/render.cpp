@@ -87,7 +87,8 @@ void Render::openWriter(GstClockTime time) {
   writer_ = makeMovieWriter(plan_.target, plan_.destination,
                             {input_, plan_.colours, video != nullptr ? &video->format() : nullptr,
                              video != nullptr ? &video->stream() : nullptr, first,
-                             first > 0 ? static_cast<std::int64_t>(time) : 0});
+                             first > 0 ? static_cast<std::int64_t>(time) : 0,
+                             video != nullptr ? video->siting() : std::nullopt});
 }
 
 void Render::write(Keyed keyed) {

@@ -1,27 +1,26 @@
 #include "cut/sound.h"
 
 #include <algorithm>
-#include <map>
-#include <set>
+
+#include "cut/sound_copy.h"
+#include "media/adts.h"
 
 namespace platematte::cli {
 namespace {
 
-/// Whether players and editors take this codec in the target's container. FFmpeg's muxers would
-/// take more, such as Opus in a .mov. PCM is never copied, so that it can be cut to the sample.
-bool isCopied(const AVCodecParameters& sound, const Target& target) {
-  static const std::map<std::string, std::set<std::string_view>> kTaken{
-      {"mov", {"aac", "ac3", "eac3", "alac", "mp2", "mp3", "amr_nb", "amr_wb"}},
-      {"mp4", {"aac", "ac3", "eac3", "alac", "mp2", "mp3", "opus"}},
-      {"webm", {"opus", "vorbis"}},
-      {"matroska",
-       {"aac", "ac3", "eac3", "alac", "mp2", "mp3", "opus", "vorbis", "flac", "dts", "tta",
-        "wmav2"}},
-      {"nut", {}}};
-  // A transport stream's AAC has its header in each packet, and a pipe's is needed at the start.
-  const bool headless = sound.codec_id == AV_CODEC_ID_AAC && sound.extradata_size == 0;
-  return kTaken.at(target.format).contains(avcodec_get_name(sound.codec_id)) &&
-         !(headless && target.piped);
+/// AAC and Opus hold no more channels than this, in a form that players know.
+constexpr int kMostLossyChannels = 8;
+/// swresample takes no more.
+constexpr int kMostChannels = 64;
+
+/// Weights that deal the channels out in turn, for layouts that swresample cannot mix or would
+/// mix with some left out. Each row is one output.
+std::vector<double> dealtInTurn(int from, int to) {
+  std::vector<double> weights(std::size_t{1} * from * to);
+  const int rounds = (from + to - 1) / to;
+  for (int channel = 0; channel < from; ++channel)
+    weights[std::size_t{1} * (channel % to) * from + channel] = 1.0 / rounds;
+  return weights;
 }
 
 AVCodecID pcmFor(const AVCodecContext& decoder, const AVOutputFormat& container) {
@@ -34,17 +33,17 @@ AVCodecID pcmFor(const AVCodecContext& decoder, const AVOutputFormat& container)
 
 }  // namespace
 
-SoundTrack::SoundTrack(const AVStream& input, AVFormatContext& output, const Target& target,
-                       std::int64_t origin, Sink sink)
+SoundTrack::SoundTrack(const AVFormatContext& file, const AVStream& input, AVFormatContext& output,
+                       const Target& target, std::int64_t origin, Sink sink)
     : sink_(std::move(sink)),
       origin_(origin),
       tick_(av_rescale_q(1, input.time_base, kNanoseconds)) {
   const AVCodecParameters& sound = *input.codecpar;
-  const bool copied = isCopied(sound, target);
+  const bool known = sound.sample_rate > 0 && sound.ch_layout.nb_channels > 0;
+  const bool copied = known && isCopied(file, input, target);
   if (!copied && avcodec_find_decoder(sound.codec_id) == nullptr)
     throw Failure("its codec, " + codecNameOf(sound) + ", is not supported");
-  if (sound.sample_rate <= 0 || sound.ch_layout.nb_channels <= 0)
-    throw Failure("it has no sound that can be decoded");
+  if (!known) throw Failure("it has no sound that can be decoded");
   if (!copied) openCodecs(sound, output, target);
   stream_ = avformat_new_stream(&output, nullptr);
   if (stream_ == nullptr ||
@@ -77,6 +76,8 @@ void SoundTrack::openCodecs(const AVCodecParameters& input, const AVFormatContex
   if (codec == nullptr) throw Failure("this FFmpeg has no encoder for it");
   encoder_ = own(avcodec_alloc_context3(codec));
   const int channels = input.ch_layout.nb_channels;
+  if (channels > kMostChannels)
+    throw Failure("it has more than " + std::to_string(kMostChannels) + " channels");
   const bool usualRate = input.sample_rate == 44'100 || input.sample_rate == 96'000;
   encoder_->sample_rate = !lossy || (usualRate && !opus) ? input.sample_rate : 48'000;
   encoder_->time_base = {1, encoder_->sample_rate};
@@ -89,7 +90,11 @@ void SoundTrack::openCodecs(const AVCodecParameters& input, const AVFormatContex
   // Opus has one layout for each number of channels.
   constexpr std::array kLayouts{"mono", "stereo", "3.0", "quad", "5.0", "5.1", "6.1", "7.1"};
   if (lossy) {
-    av_channel_layout_from_string(&encoder_->ch_layout, kLayouts[std::min(channels, 8) - 1]);
+    const bool fits = channels <= kMostLossyChannels;
+    if (!fits)
+      warn("sound with " + std::to_string(channels) +
+           " channels is mixed down to stereo; .mov and .mkv keep them all");
+    av_channel_layout_from_string(&encoder_->ch_layout, fits ? kLayouts[channels - 1] : "stereo");
     encoder_->bit_rate = (opus ? 80'000 : 128'000) * std::max(encoder_->ch_layout.nb_channels, 2);
   } else {
     const bool named = input.ch_layout.order == AV_CHANNEL_ORDER_NATIVE;
@@ -97,10 +102,9 @@ void SoundTrack::openCodecs(const AVCodecParameters& input, const AVFormatContex
   }
   encoder_->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
   openCodec(*encoder_, "", "it cannot be encoded");
-  resampler_ = {swr_alloc(), [](SwrContext* resampler) { swr_free(&resampler); }};
   samples_ = {av_audio_fifo_alloc(encoder_->sample_fmt, encoder_->ch_layout.nb_channels, 1),
               av_audio_fifo_free};
-  if (!resampler_ || !samples_) throw std::bad_alloc();
+  if (!samples_) throw std::bad_alloc();
 }
 
 void SoundTrack::add(Av<AVPacket> packet) {
@@ -144,9 +148,10 @@ void SoundTrack::copy(AVPacket& packet) {
   // Muxers want times that rise in their own units, of which a millisecond is the coarsest.
   if (packet.pts < earliest_ || packet.pts < lastCopied_ + kSecond / 1000) return;
   const AVCodecParameters& sound = *stream_->codecpar;
-  const bool syncWord = packet.size > 7 && packet.data[0] == 0xFF && packet.data[1] >= 0xF0;
+  if (changesSetUp(packet, sound))
+    warn("the sound changes its format part-way, and players may lose it from there");
   // The muxer gives up at a packet of a transport stream's AAC that has lost its header.
-  if (sound.codec_id == AV_CODEC_ID_AAC && sound.extradata_size == 0 && !syncWord) {
+  if (sound.codec_id == AV_CODEC_ID_AAC && sound.extradata_size == 0 && !hasAdtsHeader(packet)) {
     ++damaged_;
     return;
   }
@@ -172,21 +177,39 @@ Av<AVFrame> SoundTrack::makeFrame(int samples) const {
   return frame;
 }
 
-void SoundTrack::append(AVFrame& decoded) {
-  // swresample mixes only named layouts, which ambisonic sound, for one, does not have.
-  if (decoded.ch_layout.order != AV_CHANNEL_ORDER_NATIVE) {
-    const int channels = decoded.ch_layout.nb_channels;
+Av<AVFrame> SoundTrack::resampled(AVFrame& decoded) {
+  const int from = decoded.ch_layout.nb_channels;
+  const int to = encoder_->ch_layout.nb_channels;
+  // Channels without names, such as those of ambisonic sound, keep their places if they can.
+  const bool named =
+      decoded.ch_layout.order == AV_CHANNEL_ORDER_NATIVE && from <= kMostLossyChannels;
+  if (!named && from == to) {
+    av_channel_layout_copy(&decoded.ch_layout, &encoder_->ch_layout);
+  } else if (!named) {
     av_channel_layout_uninit(&decoded.ch_layout);
-    av_channel_layout_default(&decoded.ch_layout, channels);
+    av_channel_layout_default(&decoded.ch_layout, from);
   }
-  const Av<AVFrame> converted = makeFrame(0);
-  if (swr_convert_frame(resampler_.get(), converted.get(), &decoded) < 0) {
-    // The rate or the channels have changed. A resampler that is closed takes on the new ones.
-    swr_close(resampler_.get());
-    if (swr_convert_frame(resampler_.get(), converted.get(), &decoded) < 0) {
-      ++damaged_;
-      return;
-    }
+  Av<AVFrame> converted = makeFrame(0);
+  if (resampler_ && swr_convert_frame(resampler_.get(), converted.get(), &decoded) >= 0)
+    return converted;
+
+  // This is the first frame, or the rate or the channels have changed.
+  resampler_ = {swr_alloc(), [](SwrContext* resampler) { swr_free(&resampler); }};
+  SwrContext* resampler = resampler_ ? resampler_.get() : throw std::bad_alloc();
+  const bool dealt = from != to && (!named || to > kMostLossyChannels);
+  if (swr_config_frame(resampler, converted.get(), &decoded) >= 0 &&
+      (!dealt || swr_set_matrix(resampler, dealtInTurn(from, to).data(), from) >= 0) &&
+      swr_init(resampler) >= 0 && swr_convert_frame(resampler, converted.get(), &decoded) >= 0)
+    return converted;
+  resampler_.reset();
+  return nullptr;
+}
+
+void SoundTrack::append(AVFrame& decoded) {
+  const Av<AVFrame> converted = resampled(decoded);
+  if (!converted) {
+    ++damaged_;
+    return;
   }
   const auto store = [&](const AVFrame& frame) {
     if (av_audio_fifo_write(samples_.get(), reinterpret_cast<void**>(frame.extended_data),

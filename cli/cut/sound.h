@@ -16,10 +16,10 @@ class SoundTrack {
   /// Gives a packet, timed in nanoseconds of the output, to the muxer.
   using Sink = std::function<void(AVPacket&, const AVStream&)>;
 
-  /// Adds a stream to `output`, or throws a Failure that says why it cannot. The input's time
-  /// `origin` becomes 0.
-  SoundTrack(const AVStream& input, AVFormatContext& output, const Target& target,
-             std::int64_t origin, Sink sink);
+  /// Adds a stream to `output`, or throws a Failure that says why it cannot. `input` is a track
+  /// of `file`, whose time `origin` becomes 0.
+  SoundTrack(const AVFormatContext& file, const AVStream& input, AVFormatContext& output,
+             const Target& target, std::int64_t origin, Sink sink);
 
   [[nodiscard]] AVStream& stream() const { return *stream_; }
   /// How many packets were damaged, and left out.
@@ -37,6 +37,8 @@ class SoundTrack {
   void writeOldest();
   void copy(AVPacket& packet);
   void decode(const AVPacket* packet);
+  /// The frame in the encoder's format, or null if it cannot be converted.
+  Av<AVFrame> resampled(AVFrame& decoded);
   void append(AVFrame& decoded);
   void encode(bool last);
   void drainEncoder();

@@ -6,6 +6,7 @@
 
 #include "common/destination.h"
 #include "cut/target.h"
+#include "media/siting.h"
 
 namespace platematte::cli {
 
@@ -28,8 +29,9 @@ struct MovieSource {
   Colours colours;
   const AVFormatContext* file = nullptr;  ///< It is null for pictures, and so is the stream.
   const AVStream* stream = nullptr;
-  long firstFrame = 0;      ///< The number of the first frame that is written.
-  std::int64_t origin = 0;  ///< The input's time that is the output's 0.
+  long firstFrame = 0;           ///< The number of the first frame that is written.
+  std::int64_t origin = 0;       ///< The input's time that is the output's 0.
+  std::optional<Siting> siting;  ///< Of the frames' chroma, if the input states it.
 };
 
 /// Without a destination, it writes to standard output.

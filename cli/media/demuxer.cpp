@@ -6,6 +6,8 @@
 #include <span>
 
 #include "common/names.h"
+#include "media/adts.h"
+#include "media/lost_references.h"
 
 namespace platematte::cli {
 namespace {
@@ -33,11 +35,19 @@ std::shared_ptr<AVIOContext> openStandardInput() {
 
 void captureFfmpegLog() {
   // Some demuxers skip damage, or stop at a missing end, with no other sign than a logged error.
-  av_log_set_callback([](void* from, int level, const char*, va_list) {
-    if (level > AV_LOG_ERROR || from == nullptr) return;
-    const auto* format = static_cast<AVFormatContext*>(from);
-    if (*static_cast<const AVClass**>(from) == avformat_get_class() && format->opaque != nullptr)
-      static_cast<Demuxer*>(format->opaque)->noteDamage(format->pb);
+  av_log_set_callback([](void* from, int level, const char* text, va_list) {
+    if (level > AV_LOG_DEBUG || from == nullptr) return;
+    const AVClass* kind = *static_cast<const AVClass**>(from);
+    const std::string_view message = text;
+    if (kind == avformat_get_class()) {
+      // That of NUT logs it only for debugging.
+      const auto* format = static_cast<AVFormatContext*>(from);
+      if (format->opaque != nullptr &&
+          (level <= AV_LOG_ERROR || message.starts_with("syncing from")))
+        static_cast<Demuxer*>(format->opaque)->noteDamage(format->pb);
+    } else if (kind == avcodec_get_class()) {
+      LostReferences::read(*static_cast<AVCodecContext*>(from), message);
+    }
   });
 }
 
@@ -100,6 +110,32 @@ std::int64_t Demuxer::timeOf(const AVStream& stream, std::int64_t timestamp) con
   return av_sat_add64(av_rescale_q(timestamp, stream.time_base, kNanoseconds), offset_);
 }
 
+void Demuxer::followOn(AVPacket& packet, AVCodecID codec) {
+  Timeline& own =
+      timelines_.try_emplace(packet.stream_index, Timeline{packet.dts, offset_}).first->second;
+  std::int64_t time = packet.dts - offset_ + own.offset;
+  // FFmpeg times AAC by the rate with which it began, unless a packet has a place and time of its
+  // own.
+  if (const std::int64_t length = codec == AV_CODEC_ID_AAC ? adtsDuration(packet) : 0;
+      length > 0 && std::abs(length - packet.duration) > length / 100) {
+    packet.duration = length;
+    if (packet.pos < 0) time = own.due;
+  }
+  // These are the bounds past which the ffmpeg program takes a step for a jump.
+  const auto jumps = [&](std::int64_t to) {
+    return to + packet.duration < own.due - kSecond / 10 || to > own.due + 10 * kSecond;
+  };
+  // The streams reach a jump one after another, and the later ones follow the first.
+  if (jumps(time)) {
+    time = jumps(packet.dts) ? own.due : packet.dts;
+    own.offset = offset_ += time - packet.dts;
+    hasJumped_ = true;
+  }
+  if (packet.pts != AV_NOPTS_VALUE) packet.pts += time - packet.dts;
+  packet.dts = time;
+  own.due = time + packet.duration;
+}
+
 Av<AVPacket> Demuxer::read() {
   // GStreamer's libav plugin takes the log over when a camera makes it load.
   captureFfmpegLog();
@@ -117,25 +153,17 @@ Av<AVPacket> Demuxer::read() {
   const AVStream& stream = *format_->streams[packet->stream_index];
   const AVMediaType type = stream.codecpar->codec_type;
   packet->duration = av_rescale_q(packet->duration, stream.time_base, kNanoseconds);
-  if (mayJump() && packet->dts != AV_NOPTS_VALUE &&
-      (type == AVMEDIA_TYPE_VIDEO || type == AVMEDIA_TYPE_AUDIO)) {
-    const std::int64_t time = timeOf(stream, packet->dts);
-    std::int64_t& due = expected_.try_emplace(stream.index, time).first->second;
-    // These are the bounds past which the ffmpeg program takes a step for a jump.
-    if (time + packet->duration < due - kSecond / 10 || time > due + 10 * kSecond) {
-      offset_ += due - time;
-      hasJumped_ = true;
-    }
-    due = timeOf(stream, packet->dts) + packet->duration;
-  }
+  const bool follows = mayJump() && packet->dts != AV_NOPTS_VALUE &&
+                       (type == AVMEDIA_TYPE_VIDEO || type == AVMEDIA_TYPE_AUDIO);
   packet->pts = timeOf(stream, packet->pts);
   packet->dts = timeOf(stream, packet->dts);
+  if (follows) followOn(*packet, stream.codecpar->codec_id);
   reached_ = std::max(reached_, av_sat_add64(std::max(packet->pts, packet->dts), packet->duration));
   return packet;
 }
 
 bool Demuxer::seek(const AVStream& stream, std::int64_t time) {
-  expected_.clear();
+  timelines_.clear();
   return av_seek_frame(format_.get(), stream.index,
                        av_rescale_q(time - offset_, kNanoseconds, stream.time_base),
                        AVSEEK_FLAG_BACKWARD) >= 0;

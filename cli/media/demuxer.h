@@ -33,14 +33,21 @@ class Demuxer {
   [[nodiscard]] bool isTruncated() const;
 
  private:
+  struct Timeline {
+    std::int64_t due;     ///< When the stream's next packet should start.
+    std::int64_t offset;  ///< What `offset_` was after the last jump that the stream has reached.
+  };
+
   friend void captureFfmpegLog();
   void noteDamage(const AVIOContext* input);
+  /// Takes the jumps of a transport stream out of a packet's times.
+  void followOn(AVPacket& packet, AVCodecID codec);
 
   std::shared_ptr<AVIOContext> standardInput_;
   Av<AVFormatContext> format_;
-  std::int64_t offset_ = 0;               // This is added to the file's own times.
-  std::map<int, std::int64_t> expected_;  // For each stream, this is when its next packet is due.
-  std::int64_t reached_ = 0;              // This is the latest end of any packet.
+  std::int64_t offset_ = 0;            // This is added to the file's own times.
+  std::map<int, Timeline> timelines_;  // The key is the stream's index.
+  std::int64_t reached_ = 0;           // This is the latest end of any packet.
   bool hasJumped_ = false;
   bool damaged_ = false;
   bool damagedAtEnd_ = false;

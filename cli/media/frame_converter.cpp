@@ -4,6 +4,7 @@ extern "C" {
 #include <libavutil/opt.h>
 }
 
+#include <cmath>
 #include <opencv2/core.hpp>
 #include <utility>
 
@@ -72,27 +73,51 @@ std::array<int, 5> describe(const AVFrame& frame) {
           full ? 1 : 0};
 }
 
+/// The value of a half-precision float. An infinity or a NaN becomes a large number.
+float fromHalf(std::uint16_t half) {
+  const int exponent = (half >> 10) & 31;
+  const int fraction = half & 1023;
+  const auto digits = static_cast<float>(exponent > 0 ? fraction + 1024 : fraction);
+  return std::ldexp(half < 0x8000 ? digits : -digits, std::max(exponent, 1) - 25);
+}
+
+/// One sample of a frame of half or single floats, be it planar or packed.
+float floatAt(const AVFrame& frame, const AVComponentDescriptor& component, std::ptrdiff_t x,
+              std::ptrdiff_t y) {
+  const std::uint8_t* at = frame.data[component.plane] + y * frame.linesize[component.plane] +
+                           x * component.step + component.offset;
+  return component.depth == 16 ? fromHalf(*reinterpret_cast<const std::uint16_t*>(at))
+                               : *reinterpret_cast<const float*>(at);
+}
+
 /// OpenEXR's premultiplied floats as straight 16-bit codes, which swscale would not keep exact.
 void quantise(const AVFrame& from, AVFrame& to) {
   const AVPixFmtDescriptor& layout = layoutOf(from);
+  const bool grey = layout.nb_components < 3;
+  const bool hasAlpha = layout.nb_components % 2 == 0;
   bool clipped = false;
   for (std::ptrdiff_t y = 0; y < from.height; ++y) {
-    std::array<const float*, 4> rows{};
-    for (int c = 0; c < 4; ++c) {
-      const int plane = layout.comp[c < layout.nb_components ? c : 0].plane;
-      rows[c] = reinterpret_cast<const float*>(from.data[plane] + y * from.linesize[plane]);
-    }
     auto* word = reinterpret_cast<std::uint16_t*>(to.data[0] + y * to.linesize[0]);
     for (int x = 0; x < from.width; ++x) {
-      const float alpha = layout.nb_components == 4 ? rows[3][x] : 1;
+      const float alpha = hasAlpha ? floatAt(from, layout.comp[layout.nb_components - 1], x, y) : 1;
       for (int c = 0; c < 4; ++c) {
-        const float value = c == 3 ? alpha : alpha > 0 ? rows[c][x] / alpha : rows[c][x];
+        const float stored = c == 3 ? alpha : floatAt(from, layout.comp[grey ? 0 : c], x, y);
+        const float value = c < 3 && alpha > 0 ? stored / alpha : stored;
         clipped = clipped || value > 1.01F;
         *word++ = value > 0 ? cv::saturate_cast<std::uint16_t>(std::min(value, 1.0F) * 65535) : 0;
       }
     }
   }
   if (clipped) warn("values above 1 in floating-point pictures are clipped");
+}
+
+/// Tells a scaler of the chroma on its "src" or "dst" side. Unless told, it takes that for centred.
+void setSiting(SwsContext& scaler, const std::string& side, const AVPixFmtDescriptor& layout,
+               Siting siting) {
+  if (siting.left && layout.log2_chroma_w > 0)
+    av_opt_set_int(&scaler, (side + "_h_chr_pos").c_str(), 0, 0);
+  if (siting.top && layout.log2_chroma_h > 0)
+    av_opt_set_int(&scaler, (side + "_v_chr_pos").c_str(), 0, 0);
 }
 
 /// Keeps the top field, and makes each other row the mean of its neighbours.
@@ -132,6 +157,10 @@ FrameConverter::FrameConverter(const AVFrame& first, Orientation orientation, AV
     info_.par_n = transposed ? shape.den : shape.num;
     info_.par_d = transposed ? shape.num : shape.den;
   }
+  if (first.chroma_location != AVCHROMA_LOC_UNSPECIFIED) {
+    siting_ = Siting::of(first.chroma_location).turned(orientation);
+    if (GST_VIDEO_INFO_IS_YUV(&info_)) info_.chroma_site = siting_->site();
+  }
   info_.fps_n = rate.num;
   info_.fps_d = rate.den;
 }
@@ -143,8 +172,9 @@ Av<AVFrame> FrameConverter::rescale(const AVFrame& frame) {
   result->height = height;
   result->format = format;
   if (av_frame_get_buffer(result.get(), 0) < 0) throw std::bad_alloc();
-  if ((layoutOf(frame).flags & AV_PIX_FMT_FLAG_FLOAT) != 0 && format == AV_PIX_FMT_RGBA64LE &&
-      frame.width == width && frame.height == height && layoutOf(frame).comp[0].step == 4) {
+  const std::uint64_t kind = layoutOf(frame).flags & (AV_PIX_FMT_FLAG_FLOAT | AV_PIX_FMT_FLAG_BE);
+  if (kind == AV_PIX_FMT_FLAG_FLOAT && format == AV_PIX_FMT_RGBA64LE && frame.width == width &&
+      frame.height == height) {
     quantise(frame, *result);
     return result;
   }
@@ -162,6 +192,8 @@ Av<AVFrame> FrameConverter::rescale(const AVFrame& frame) {
              {"sws_flags",
               SWS_BILINEAR | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT | SWS_FULL_CHR_H_INP}})
       av_opt_set_int(scaler_.get(), name, value, 0);
+    setSiting(*scaler_, "src", layoutOf(frame), Siting::of(frame.chroma_location));
+    setSiting(*scaler_, "dst", layoutOf(*result), Siting::of(frame.chroma_location));
     av_opt_set(scaler_.get(), "sws_dither", "none", 0);
     if (sws_init_context(scaler_.get(), nullptr, nullptr) < 0)
       throw Failure(std::string("the pixel format ") + layoutOf(frame).name + " is not supported");

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
+
 #include "media/colours.h"
 #include "media/pixels.h"
-#include "orientation.h"
+#include "media/siting.h"
 
 namespace platematte::cli {
 
@@ -16,11 +18,14 @@ class FrameConverter {
   FrameConverter(const AVFrame& first, Orientation orientation, AVRational rate, bool rgb);
 
   Sample convert(Av<AVFrame> frame, GstClockTime time, GstClockTime duration);
+  /// That of the samples' chroma, if the first frame stated its own.
+  [[nodiscard]] std::optional<Siting> siting() const { return siting_; }
 
  private:
   Av<AVFrame> rescale(const AVFrame& frame);
 
   Orientation orientation_;
+  std::optional<Siting> siting_;
   GstVideoInfo info_{};
   std::array<int, 5> wanted_{};  // These are the width, height, format, matrix and range.
   std::array<int, 5> scalerInput_{};

@@ -32,6 +32,13 @@ TaggedFrame stillOf(Picture picture, const Colours& colours, double pixelAspect 
 /// libheif joins the tiles, and turns and crops the picture as the file says.
 TaggedFrame readHeif(const std::string& path) {
   const auto check = [](const heif_error& error) {
+    if (error.code == heif_error_Plugin_loading_error ||
+        error.subcode == heif_suberror_Unsupported_codec)
+      throw FileError(
+          "libheif has no decoder for this kind of picture; on Debian, install "
+          "libheif-plugin-libde265 for HEIC or libheif-plugin-dav1d for AVIF");
+    if (error.code == heif_error_Memory_allocation_error)
+      throw FileError(std::string("the picture is too large for libheif: ") + error.message);
     if (error.code == heif_error_Unsupported_feature ||
         error.code == heif_error_Unsupported_filetype)
       throw FileError(std::string("this kind of HEIF is not supported: ") + error.message);
@@ -115,6 +122,7 @@ TaggedFrame readTiff(const std::string& path) {
 
 bool isStill(const std::string& path) try {
   const bool image = mimeTypeOf(path).starts_with("image/");
+  refuseRawPhotograph(path);
   if (isHeif(path)) return true;
   // A camera's raw MJPEG begins like a JPEG, and only its name tells them apart.
   if (extensionOf(path).starts_with(".mj")) return false;
@@ -127,6 +135,7 @@ bool isStill(const std::string& path) try {
 
 TaggedFrame readStill(const std::string& path) try {
   const std::string type = mimeTypeOf(path);
+  refuseRawPhotograph(path);
   if (isHeif(path)) return readHeif(path);
   if (type == "image/png" || type == "image/jpeg" || type == "image/webp") return readAsPlate(path);
   return type == "image/tiff" ? readTiff(path) : readWithFfmpeg(path);

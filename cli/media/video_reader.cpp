@@ -94,6 +94,24 @@ void completeTags(AVFrame& frame, const AVCodecParameters& stream) {
   complete(frame.color_trc, stream.color_trc);
   complete(frame.colorspace, stream.color_space);
   if (frame.color_range == AVCOL_RANGE_UNSPECIFIED) frame.color_range = stream.color_range;
+  if (frame.chroma_location == AVCHROMA_LOC_UNSPECIFIED)
+    frame.chroma_location = stream.chroma_location;
+}
+
+/// Whether a packet of a bare stream has a run of zeros that no encoder would write. In the MPEG
+/// codecs, such a run is padding, which only a start code may follow. That ends with a 1.
+bool hasWipedPart(const AVPacket& packet, AVCodecID codec) {
+  constexpr std::array kMpeg{AV_CODEC_ID_H264, AV_CODEC_ID_HEVC, AV_CODEC_ID_MPEG1VIDEO,
+                             AV_CODEC_ID_MPEG2VIDEO, AV_CODEC_ID_MPEG4};
+  if (std::ranges::count(kMpeg, codec) == 0) return false;
+  constexpr int kRun = 64;
+  const std::uint8_t* at = packet.data;
+  const std::uint8_t* end = at + packet.size;
+  while ((at = std::search_n(at, end, kRun, 0)) != end) {
+    at = std::find_if(at, end, [](std::uint8_t byte) { return byte != 0; });
+    if (at != end && *at != 1) return true;
+  }
+  return false;
 }
 
 }  // namespace
@@ -112,6 +130,10 @@ void VideoReader::open() {
   const std::string activity = "cannot decode " + inQuotes(name_);
   check(avcodec_parameters_to_context(decoder_.get(), stream_->codecpar), activity);
   decoder_->pkt_timebase = kNanoseconds;
+  lostReferences_.listenTo(*decoder_);
+  // The demuxers of bare streams are those that can be given a rate.
+  bare_ = format().iformat->priv_class != nullptr &&
+          av_opt_find(format().priv_data, "framerate", nullptr, 0, 0) != nullptr;
   decoder_->max_pixels = kMaxPixels + kMaxPixels / 8;  // Decoders count their padding too.
   const bool exr = decoder_->codec_id == AV_CODEC_ID_EXR;
   if (exr) decoder_->get_buffer2 = getMarkedBuffer;
@@ -131,16 +153,15 @@ void VideoReader::open() {
 }
 
 void VideoReader::describe(AVFrame& first) {
-  // The demuxers of bare streams, which hold no times, are those that can be given a rate.
-  const bool bare = format().iformat->priv_class != nullptr &&
-                    av_opt_find(format().priv_data, "framerate", nullptr, 0, 0) != nullptr;
-  statesRate_ = !bare || decoder_->framerate.num > 0;
-  rate_ = !bare         ? av_guess_frame_rate(&demuxer_->format(), stream_, &first)
+  // A stream may begin between keyframes, and what came before it is not lost.
+  lostReferences_.clear();
+  statesRate_ = !bare_ || decoder_->framerate.num > 0;
+  rate_ = !bare_        ? av_guess_frame_rate(&demuxer_->format(), stream_, &first)
           : statesRate_ ? decoder_->framerate
                         : options_.rate;
   if (rate_.num <= 0 || rate_.den <= 0) rate_ = {25, 1};
   firstTime_ = first.best_effort_timestamp != AV_NOPTS_VALUE ? first.best_effort_timestamp : 0;
-  shift_ = bare || firstTime_ < 0 ? -firstTime_ : 0;
+  shift_ = bare_ || firstTime_ < 0 ? -firstTime_ : 0;
   time_ = -1;
   duration_ = 0;
 
@@ -194,6 +215,7 @@ Av<AVFrame> VideoReader::decode() {
       Av<AVPacket> packet = demuxer_->read();
       draining = !packet;
       const bool video = draining || (packet->stream_index == stream_->index && packet->size > 0);
+      if (bare_ && packet && hasWipedPart(*packet, decoder_->codec_id)) wiped_ = true;
       result = video ? avcodec_send_packet(decoder_.get(), packet.get()) : 0;
       if (packet && format().streams[packet->stream_index]->codecpar->codec_type == options_.keep)
         kept_.push_back(std::move(packet));
@@ -214,6 +236,12 @@ Sample VideoReader::next() {
     return converter_->convert(std::move(frame), time_, duration_);
   if (demuxer_->isTruncated()) throw CutShort(inQuotes(name_) + " is cut short");
   return nullptr;
+}
+
+void VideoReader::forgetDamage() {
+  refused_ = skipped_ = concealed_ = 0;
+  wiped_ = false;
+  lostReferences_.clear();
 }
 
 bool VideoReader::jumpTo(std::int64_t keyframe) {
@@ -241,7 +269,7 @@ void VideoReader::seek(long number) {
   }
   pending_.reset();
   while (decoded_ < number && skip()) continue;
-  refused_ = skipped_ = concealed_ = 0;
+  forgetDamage();
 }
 
 void VideoReader::seekNear(std::int64_t elapsed) {
@@ -254,7 +282,7 @@ void VideoReader::seekNear(std::int64_t elapsed) {
     if (!pending_ || reached > elapsed) continue;
     if (reached <= 0) break;
     decoded_ = av_rescale_q(reached, kNanoseconds, av_inv_q(meanRate())) + 1;
-    refused_ = skipped_ = concealed_ = 0;
+    forgetDamage();
     return;
   }
   open();
@@ -278,6 +306,9 @@ std::optional<double> VideoReader::progress() const {
 }
 
 std::string VideoReader::damage() const {
+  if (bare_ && (wiped_ || lostReferences_.any() || refused_ + concealed_ > 0))
+    return inQuotes(name_) +
+           " is damaged: frames may be missing, and it has no times to count them by";
   // In a sound file, a gap in the times is only a variable frame rate.
   if (!demuxer_->isDamaged() && refused_ + concealed_ == 0) return "";
   const long missing = std::max(refused_, skipped_);

@@ -5,6 +5,7 @@
 
 #include "media/demuxer.h"
 #include "media/frame_converter.h"
+#include "media/lost_references.h"
 
 namespace platematte::cli {
 
@@ -36,6 +37,9 @@ class VideoReader {
   [[nodiscard]] const AVFormatContext& format() const { return demuxer_->format(); }
   [[nodiscard]] const AVStream& stream() const { return *stream_; }
   [[nodiscard]] const Colours& colours() const { return colours_; }
+  [[nodiscard]] std::optional<Siting> siting() const {
+    return converter_ ? converter_->siting() : std::nullopt;
+  }
   /// Frames a second, as a mean if they vary.
   [[nodiscard]] AVRational meanRate() const;
   [[nodiscard]] bool statesRate() const { return statesRate_; }
@@ -49,6 +53,7 @@ class VideoReader {
   void open();
   void describe(AVFrame& first);
   Av<AVFrame> decode();
+  void forgetDamage();
   void stamp(AVFrame& frame);
   bool jumpTo(std::int64_t keyframe);
 
@@ -56,10 +61,12 @@ class VideoReader {
   Options options_;
   std::optional<Demuxer> demuxer_;
   AVStream* stream_ = nullptr;
+  LostReferences lostReferences_;
   Av<AVCodecContext> decoder_;
   std::optional<FrameConverter> converter_;
   Colours colours_;
   AVRational rate_{};
+  bool bare_ = false;  // The file is a coded stream with no container, and so holds no times.
   bool statesRate_ = true;
   bool turned_ = false;
   Av<AVFrame> pending_;  // This is the first frame, until it is asked for.
@@ -72,6 +79,7 @@ class VideoReader {
   std::int64_t duration_ = 0;
 
   int lastError_ = 0;
+  bool wiped_ = false;  // A part of a bare stream has been overwritten with zeros.
   long refused_ = 0;    // The decoder could make nothing of this many packets.
   long skipped_ = 0;    // The gaps in the times would hold this many frames.
   long concealed_ = 0;  // The decoder had to guess a part of this many frames.

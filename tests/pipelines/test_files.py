@@ -5,7 +5,10 @@ import re
 import select
 import socket
 import struct
+import subprocess
 import sys
+import wave
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -87,7 +90,10 @@ def test_a_late_range_of_a_trimmed_mp4_counts_from_the_trim(counter, tmp_path):
 
 @pytest.mark.parametrize(
     "name, codec",
-    [("in.mkv", "libx264"), ("in.mp4", "libx264"), ("in.ts", "libx264"), ("in.avi", "mjpeg")],
+    [
+        *((f"in.{kind}", "libx264") for kind in ("mkv", "mp4", "ts", "nut")),
+        ("in.avi", "mjpeg"),
+    ],
 )
 def test_lost_frames_are_counted_and_the_rest_keep_their_times(counter, tmp_path, name, codec):
     source = tmp_path / name
@@ -97,6 +103,28 @@ def test_lost_frames_are_counted_and_the_rest_keep_their_times(counter, tmp_path
     numbers = numbers_in(tmp_path / "out.mkv")
     assert int(re.search(r"about (\d+) of its frames", said)[1]) == 150 - len(numbers) > 5
     assert (numbers[-1], frame_times(tmp_path / "out.mkv")[-1]) == (149, pytest.approx(5.96))
+
+
+@pytest.mark.parametrize(
+    "name, codec", [("in.h264", "libx264"), ("in.hevc", X265), ("in.m2v", "mpeg2video")]
+)
+def test_a_bare_stream_that_has_lost_frames_is_called_damaged(counter, tmp_path, name, codec):
+    def said():
+        return cut(source, tmp_path / "out.mkv", *AS_IT_IS, "--overwrite").stderr
+
+    source = tmp_path / name
+    ffmpeg("-i", counter, "-t", 4, "-c:v", *codec.split(), "-g", 25, "-bf", 0, source)
+    whole = source.read_bytes()
+    starts = [int(one["pos"]) for one in probe(source, "-show_entries", "packet=pos")["packets"]]
+    source.write_bytes(whole + bytes(500) + whole)
+    assert "damaged" not in said()
+    # This ends just before a keyframe, so that no later frame misses a reference.
+    first, soon, keyframe = starts[30], starts[35], starts[50]
+    source.write_bytes(whole[:first] + bytes(keyframe - first - 2) + b"ab" + whole[keyframe:])
+    assert "frames may be missing" in said()
+    if name != "in.m2v":
+        source.write_bytes(whole[:first] + whole[soon:])
+        assert "frames may be missing" in said()
 
 
 def test_transport_streams_that_were_joined_run_on(counter, tmp_path):
@@ -129,6 +157,66 @@ def test_ambisonic_sound_is_kept(clip, tmp_path):
     assert cut(tmp_path / "in.mkv", tmp_path / "out.mov", *AS_IT_IS, "--frames", ":9").stderr == ""
     samples = np.frombuffer(ffmpeg("-i", tmp_path / "out.mov", "-f", "f32le", "-"), np.float32)
     assert np.allclose(samples.reshape(-1, 4).max(axis=0), (0, 0, 0.5, 0), atol=0.1)
+
+
+def loud_seconds(path):
+    """For how long a tone sounds in a file, counted in hundredths."""
+    raw = ffmpeg("-i", path, "-vn", "-ac", 1, "-ar", 8000, "-f", "f32le", "-")
+    samples = np.abs(np.frombuffer(raw, np.float32))
+    return (np.maximum.reduceat(samples, range(0, len(samples), 80)) > 0.02).sum() / 100
+
+
+@pytest.mark.parametrize(
+    "codec, change, name, piped",
+    [
+        ("aac", "-ac 6", "out.mov", False),
+        ("aac", "-ar 32000", "out.mkv", False),
+        ("aac", "-ac 1 -ar 24000", "out.mp4", True),
+        ("ac3", "-ac 6", "out.mov", False),
+        ("mp2", "-ac 1", "out.mkv", False),
+    ],
+)
+def test_sound_that_changes_its_format_is_kept(clip, tmp_path, codec, change, name, piped):
+    def part(options):
+        tone = ["-f", "lavfi", "-i", "sine=r=48000", "-t", 1, "-c:a", codec, *options.split()]
+        return ffmpeg("-i", clip.phone, *tone, "-c:v", "mpeg2video", "-f", "mpegts", "-")
+
+    source, stream = tmp_path / "in.ts", part("-ac 2") + part(change) + part("-ac 2")
+    source.write_bytes(stream)
+    options = ["--plate", clip.plate, "--preset", "fast", "--over", "white", "--quiet"]
+    said = cut("-" if piped else source, tmp_path / name, *options, input=stream).stderr
+    assert not re.search(r"\bsound\b", said)
+    assert loud_seconds(tmp_path / name) == pytest.approx(3, abs=0.15)
+    assert frame_times(tmp_path / name)[-1] == pytest.approx(3, abs=0.15)
+
+
+@pytest.mark.parametrize("channels", [3, 9, 12, 16])
+def test_no_channel_without_a_name_is_lost(clip, tmp_path, channels):
+    """Each channel sounds in its turn, for a tenth of a second."""
+    turns = np.eye(channels).repeat(4800, 0) * np.sin(np.arange(4800 * channels) / 9)[:, None]
+    with wave.open(str(tmp_path / "in.wav"), "wb") as sound:
+        sound.setparams((channels, 2, 48000, 0, "NONE", ""))
+        sound.writeframes((30000 * turns).astype("<i2").tobytes())
+    source, unnamed = tmp_path / "in.mkv", ["-guess_layout_max", 0, "-i", tmp_path / "in.wav"]
+    ffmpeg("-i", clip.phone, *unnamed, "-c", "copy", source)
+    for name in ("out.mov", "out.webm", "out.mp4"):
+        said = cut(source, tmp_path / name, *AS_IT_IS, "--over", "white").stderr
+        mixed = channels > 8 and name != "out.mov"
+        assert ("mixed down" in said) == mixed and "damaged" not in said
+        count = probe(tmp_path / name)["streams"][1]["channels"]
+        assert count == (2 if mixed else channels)
+        samples = np.frombuffer(ffmpeg("-i", tmp_path / name, "-f", "f32le", "-"), np.float32)
+        loudest = samples.reshape(-1, count).max(1)[: len(turns)].reshape(channels, -1)
+        assert loudest[:, 2000:3000].max(1).min() > 0.08
+
+
+def test_sound_that_the_muxer_refuses_is_recoded(clip, tmp_path):
+    tone = ["-f", "lavfi", "-i", "sine=r=11025:d=1", "-c:a", "libmp3lame"]
+    ffmpeg("-i", clip.phone, *tone, "-t", 1, "-c:v", "mjpeg", tmp_path / "in.avi")
+    for name, codec in ("out.mp4", "aac"), ("out.mov", "mp3"):
+        cut(tmp_path / "in.avi", tmp_path / name, *AS_IT_IS, "--over", "white")
+        assert probe(tmp_path / name)["streams"][1]["codec_name"] == codec
+        assert loud_seconds(tmp_path / name) == pytest.approx(1, abs=0.1)
 
 
 def test_a_gap_in_the_sound_becomes_silence(clip, tmp_path):
@@ -182,6 +270,20 @@ def test_standard_input_and_output(clip, tmp_path, options, container):
     assert "--plate" in cut("-", "-", input=b"", check=False).stderr
 
 
+def test_an_input_is_not_written_to_through_a_standard_stream(clip, tmp_path):
+    source, before = tmp_path / "in.mkv", clip.video.read_bytes()
+    source.write_bytes(before)
+    options = ["--plate", clip.plate, "--overwrite"]
+    with source.open("rb") as stream:
+        done = cut("-", source, *options, stdin=stream, check=False)
+    assert done.returncode == 1 and "is an input" in done.stderr
+    with source.open("ab") as stream:
+        command = [PROGRAM, "cut", source, "-", *options]
+        done = subprocess.run(command, stdout=stream, stderr=subprocess.PIPE, timeout=300)
+    assert done.returncode == 1 and b"is an input" in done.stderr
+    assert source.read_bytes() == before
+
+
 def test_the_recipes_with_pipes_work(clip, tmp_path):
     os.link(clip.phone, tmp_path / "take.mp4")
     os.link(clip.plate, tmp_path / "empty.jpg")
@@ -227,6 +329,40 @@ def test_png_in_quicktime_says_that_it_has_alpha(clip, tmp_path):
     cut(clip.phone, tmp_path / "out.mov", *AS_IT_IS, "--frames", ":1", "--codec", "png")
     data = (tmp_path / "out.mov").read_bytes()
     assert data[data.rfind(b"stsd") + 95] == 32
+
+
+@pytest.mark.parametrize(
+    "rate, timescale", [("25", 12000), ("30000/1001", 30000), ("90", 12600), ("1/60", 12000)]
+)
+def test_quicktime_has_a_clock_that_is_exact_and_lasts(counter, tmp_path, rate, timescale):
+    ffmpeg("-i", counter, "-frames:v", 20, tmp_path / "in.mjpeg")
+    cut(tmp_path / "in.mjpeg", tmp_path / "out.mov", *AS_IT_IS, "--rate", rate)
+    data = (tmp_path / "out.mov").read_bytes()
+    for atom in (b"mvhd", b"mdhd"):
+        assert struct.unpack_from(">I", data, data.rfind(atom) + 16) == (timescale,)
+    packets = probe(tmp_path / "out.mov", "-show_entries", "packet=pts")["packets"]
+    assert [one["pts"] for one in packets] == [n * timescale / Fraction(rate) for n in range(20)]
+
+
+@pytest.mark.parametrize(
+    "layout, given, matrix, name, written",
+    [
+        ("yuv420p", "topleft", None, "out.mkv", "topleft"),
+        ("yuv420p", "left", None, "out.webm", "left"),
+        ("yuv420p", "left", (0, 1, 1, 0), "out.mkv", "top"),
+        ("yuv420p", "left", (-1, 0, 0, 1), "out.mkv", "center"),
+        ("yuv420p", "left", None, "out.mp4", "center"),
+        ("yuv444p", "left", None, "out.webm", "center"),
+    ],
+)
+def test_the_output_says_where_its_chroma_is(clip, tmp_path, layout, given, matrix, name, written):
+    source = tmp_path / "in.mp4"
+    place = f"chromaloc={['left', 'center', 'topleft'].index(given)}"
+    ffmpeg("-i", clip.phone, "-frames:v", 2, "-pix_fmt", layout, "-x264-params", place, source)
+    if matrix:
+        turned(source, source, matrix)
+    cut(source, tmp_path / name, *AS_IT_IS, *["--over", "white"] * (name == "out.mp4"))
+    assert probe(tmp_path / name)["streams"][0]["chroma_location"] == written
 
 
 def test_hdr_stays_ten_bits_in_an_mp4(counter, tmp_path):

@@ -6,7 +6,18 @@ import struct
 
 import numpy as np
 import pytest
-from media import AS_IT_IS, HEIGHT, WIDTH, assert_cut_out, cut, ffmpeg, read_frames, run, tagged
+from media import (
+    AS_IT_IS,
+    HEIGHT,
+    PROGRAM,
+    WIDTH,
+    assert_cut_out,
+    cut,
+    ffmpeg,
+    read_frames,
+    run,
+    tagged,
+)
 from PIL import Image, ImageCms, ImageOps
 
 SRGB = ImageCms.createProfile("sRGB")
@@ -162,3 +173,57 @@ def test_each_picture_is_cut_by_itself_under_its_own_name(clip, photo, tmp_path)
     assert Image.open(tmp_path / "out/zebra.png").size == (640, 360)
     cut(tmp_path / "in/vase 100%d.png", tmp_path / "alone.png", "--plate", clip.plate)
     assert (tmp_path / "alone.png").read_bytes() == (tmp_path / "out/vase 100%d.png").read_bytes()
+
+
+def write_exr(path, channels, kind):
+    """Without compression. `channels` gives each its plane, and `kind` is "<f2" or "<f4"."""
+
+    def attribute(name, of_type, value):
+        return f"{name}\0{of_type}\0".encode() + struct.pack("<i", len(value)) + value
+
+    names = sorted(channels)
+    coding = struct.pack("<4i", np.dtype(kind).itemsize // 2, 0, 1, 1)
+    listed = b"".join(name.encode() + b"\0" + coding for name in names) + b"\0"
+    head = struct.pack("<2i", 20000630, 2) + attribute("channels", "chlist", listed)
+    for window in ("dataWindow", "displayWindow"):
+        head += attribute(window, "box2i", struct.pack("<4i", 0, 0, WIDTH - 1, HEIGHT - 1))
+    head += attribute("compression", "compression", b"\0")
+    head += attribute("lineOrder", "lineOrder", b"\0") + b"\0"
+    rows = np.stack([channels[name] for name in names], 1).astype(kind)
+    blocks = [struct.pack("<2i", y, row.nbytes) + row.tobytes() for y, row in enumerate(rows)]
+    offsets = len(head) + 8 * HEIGHT + len(blocks[0]) * np.arange(HEIGHT, dtype="<i8")
+    path.write_bytes(head + offsets.tobytes() + b"".join(blocks))
+
+
+@pytest.mark.parametrize("kind", ["<f2", "<f4"])
+@pytest.mark.parametrize("names", ["RGBA", "RGB", "YA", "Y"])
+def test_every_kind_of_exr_is_read_straight(photo, tmp_path, names, kind):
+    shown = np.asarray(photo if "R" in names else photo.convert("L").convert("RGB"))
+    alpha = np.full((HEIGHT, WIDTH), 0.5 if "A" in names else 1)
+    light = linear(shown / 255).transpose(2, 0, 1) * alpha
+    planes = dict(zip("RGB", light), Y=light[0], A=alpha)
+    write_exr(tmp_path / "in.exr", {name: planes[name] for name in names}, kind)
+    cut(tmp_path / "in.exr", tmp_path / "out.png", *AS_IT_IS)
+    assert difference(read_frames(tmp_path / "out.png")[0], shown) < 2
+
+
+@pytest.mark.parametrize("mode, tag", [("RGB", 254), ("I;16B", 254), ("RGB", 50706)])
+def test_a_raw_photograph_is_not_taken_for_its_thumbnail(clip, tmp_path, mode, tag):
+    raw = tmp_path / "in.dng"
+    Image.new(mode, (160, 90)).save(raw, "tiff", tiffinfo={tag: 1})
+    for command in (
+        ["cut", raw, tmp_path / "out.png", "--plate", clip.plate],
+        ["cut", clip.phone, tmp_path / "out.mkv", "--plate", raw],
+        ["watch", clip.phone, "--plate", raw],
+    ):
+        done = run(PROGRAM, *command, check=False)
+        assert done.returncode != 0 and "raw photograph" in done.stderr, done.stderr
+
+
+def test_a_missing_heif_decoder_is_no_damage(clip, tmp_path):
+    source = tmp_path / "in.heic"
+    run("heif-enc", "-p", "preset=ultrafast", "-o", source, clip.plate)
+    # Where libheif has its decoders built in, as on Debian 12, it reads the picture all the same.
+    bare = dict(os.environ, LIBHEIF_PLUGIN_PATH=str(tmp_path))
+    done = cut(source, tmp_path / "out.png", *AS_IT_IS, env=bare, check=False)
+    assert done.returncode == 0 or "libheif has no decoder" in done.stderr, done.stderr

@@ -92,3 +92,8 @@ def test_a_ghost_is_gone_from_the_first_frame_of_a_file_but_not_of_a_pipe(clip, 
     for name, ghost in (("file", 0), ("pipe", 255)):
         matte = read_frames(tmp_path / f"{name}.png")[0, ..., 3]
         assert (matte[90, 52], matte[130, 262]) == (255, ghost)
+
+
+def test_someone_who_leaves_a_time_lapse_is_no_missed_motion(clip, tmp_path):
+    frames = [room(clip)] * 3 + [with_blocks(room(clip), (RED, 100, 60))] * 2 + [room(clip)] * 3
+    assert reported(film(tmp_path / "in.mp4", frames, "1/60"), "--plate", clip.plate)[1] == {}
