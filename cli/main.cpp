@@ -97,6 +97,11 @@ void addCutOptions(CLI::App* command, CutArguments* arguments) {
       ->type_name("COLOUR|FILE|blur")
       ->excludes(matte);
   command
+      ->add_option("--crop", arguments->crop,
+                   "Trim the output to where the subject ever is, with this many pixels round it")
+      ->type_name("MARGIN")
+      ->check(numberWithin(0, 16384));
+  command
       ->add_option(
           "--codec", arguments->codec,
           "prores or png for .mov, ffv1 or rawvideo for -, and png, tiff or exr with --each")

@@ -44,6 +44,7 @@ program_parts = static_library(
   'common/still_file.cpp',
   'cut/background.cpp',
   'cut/chosen_plate.cpp',
+  'cut/crop.cpp',
   'cut/cut.cpp',
   'cut/diagnosis.cpp',
   'cut/keyer.cpp',

@@ -54,6 +54,7 @@ core_sources = files(
   'src/finish/controls.cpp',
   'src/finish/over.cpp',
   'src/finish/panes.cpp',
+  'src/finish/rim_light.cpp',
   'src/finish/shadows.cpp',
   'src/finish/views.cpp',
   'src/image/blobs.cpp',

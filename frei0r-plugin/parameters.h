@@ -15,8 +15,9 @@ namespace platematte::frei0r {
 /// ffmpeg and editors' projects know a parameter by its place, so new ones go at the end. All but
 /// `options` are rows of the library's table. None may be `threads`, which MLT takes for its own.
 inline constexpr std::array kParameters{
-    "plate",      "options",   "preset", "sensitivity", "shadows",     "clip-black", "clip-white",
-    "fill-holes", "despeckle", "grow",   "feather",     "ignore-mask", "over",       "view"};
+    "plate",      "options",    "preset",    "sensitivity", "shadows",    "clip-black",
+    "clip-white", "fill-holes", "despeckle", "grow",        "feather",    "ignore-mask",
+    "over",       "view",       "despill",   "light-wrap",  "blur-radius"};
 
 f0r_param_info_t describeParameter(int index);
 

@@ -16,6 +16,9 @@ struct Control {
 
 constexpr auto kControls = std::to_array<Control>({{"plate"},
                                                    {"over"},
+                                                   {"blur-radius", 0.005},
+                                                   {"light-wrap"},
+                                                   {"despill"},
                                                    {"preset"},
                                                    {"sensitivity"},
                                                    {"shadows"},

@@ -19,7 +19,7 @@ NOTICE = "Written by scripts/write_panels.py, from the library's table of option
 
 # An editor has tracks for what `over` does.
 SHOWN = """plate preset sensitivity shadows clip-black clip-white fill-holes despeckle grow feather
-    ignore-mask view""".split()
+    despill ignore-mask view""".split()
 # On a slider that ran to the whole picture, the useful part would be a few pixels long.
 SLIDER_ENDS = {"fill-holes": 0.02, "despeckle": 0.02}
 

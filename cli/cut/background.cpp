@@ -5,7 +5,6 @@
 
 #include "common/errors.h"
 #include "media/pixels.h"
-#include "platematte/option_set.h"
 
 namespace platematte::cli {
 namespace {
@@ -82,19 +81,27 @@ void Background::advanceTo(GstClockTime time) {
   }
 }
 
-Sample Background::under(const Sample& cutout, const Colours& colours, GstClockTime time) {
+std::shared_ptr<const Picture> Background::at(GstClockTime time, const GstVideoInfo& like,
+                                              const Colours& colours) {
   advanceTo(time);
-  const GstVideoInfo info = infoOf(cutout);
-  Picture picture = toPicture(cutout, isDeep(info));
-  VideoFormat format = picture.image().format;
-  format.pixelAspect = static_cast<double>(info.par_n) / info.par_d;
+  const VideoFormat format{.pixels = isDeep(like) ? PixelFormat::rgba64 : PixelFormat::rgba,
+                           .width = like.width,
+                           .height = like.height,
+                           .pixelAspect = static_cast<double>(like.par_n) / like.par_d};
   if (!fitted_ || fitted_->image().format != format || !fittedColours_.matches(colours)) {
-    fitted_ = toPicture(frame_, format);
+    fitted_ = std::make_shared<Picture>(toPicture(frame_, format));
     fittedColours_ = colours;
     // HDR is never tone-mapped.
     if (colours.isHdr() || !colours_.isHdr()) convertColours(*fitted_, colours_, colours);
   }
-  (isDeep(info) ? compose<std::uint16_t> : compose<std::uint8_t>)(*fitted_, picture);
+  return fitted_;
+}
+
+Sample Background::under(const Sample& cutout, const Colours& colours, GstClockTime time) {
+  const GstVideoInfo info = infoOf(cutout);
+  Picture picture = toPicture(cutout, isDeep(info));
+  (isDeep(info) ? compose<std::uint16_t> : compose<std::uint8_t>)(*at(time, info, colours),
+                                                                  picture);
   return toSample(std::move(picture), info, timeOf(cutout), durationOf(cutout));
 }
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "media/source.h"
-#include "platematte/image.h"
+#include "platematte/option_set.h"
 
 namespace platematte::cli {
 
@@ -21,6 +21,12 @@ class Background {
   /// Times must not go back.
   Sample under(const Sample& cutout, const Colours& colours, GstClockTime time);
 
+  /// With these options the library must know the background, and so does the work of under().
+  static bool lightsSubject(const OptionSet& options) { return options.number("light-wrap") > 0; }
+  /// The background by itself, for frames like this. It is the same picture until it changes.
+  std::shared_ptr<const Picture> at(GstClockTime time, const GstVideoInfo& like,
+                                    const Colours& colours);
+
  private:
   void advanceTo(GstClockTime time);
 
@@ -30,7 +36,7 @@ class Background {
   Colours colours_;
   GstClockTime frameEnd_ = 0;
   GstClockTime loopStart_ = 0;
-  std::optional<Picture> fitted_;  // This is frame_ in the cut-out's size, depth and colours.
+  std::shared_ptr<Picture> fitted_;  // This is frame_ in the cut-out's size, depth and colours.
   Colours fittedColours_;
 };
 

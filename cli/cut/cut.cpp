@@ -4,6 +4,7 @@
 #include <map>
 
 #include "cut/chosen_plate.h"
+#include "cut/crop.h"
 #include "cut/render.h"
 #include "cut/report.h"
 #include "cut/take.h"
@@ -94,13 +95,19 @@ class Cut {
     // The pixels are needed no longer, and a photograph's are many.
     if (!arguments_.each) plate_->releasePixels();
 
-    std::optional<Render> render;
-    render.emplace(
-        source,
-        Render::Plan{target_, destination ? &*destination : nullptr, take_.options, colours, range,
-                     take_.guide, index, take_.background ? &*take_.background : nullptr,
-                     arguments_.plate ? "the plate " + inQuotes(*arguments_.plate) : "",
-                     arguments_.quiet});
+    Render::Plan plan{
+        .target = target_,
+        .destination = destination ? &*destination : nullptr,
+        .options = take_.options,
+        .colours = colours,
+        .range = range,
+        .guide = take_.guide,
+        .guideStart = index,
+        .background = take_.background ? &*take_.background : nullptr,
+        .givenPlate = arguments_.plate ? "the plate " + inQuotes(*arguments_.plate) : "",
+        .quiet = arguments_.quiet};
+    if (arguments_.crop) plan.crop = findCrop(source, plan, *arguments_.crop);
+    std::optional<Render> render(std::in_place, source, std::move(plan));
     try {
       render->run();
     } catch (const CutShort& reason) {

@@ -22,6 +22,7 @@ struct CutArguments {
   std::string codec;
   std::optional<std::string> frames;
   std::optional<double> rate;
+  std::optional<int> crop;  ///< The margin, in pixels.
   bool each = false;
   bool overwrite = false;
   bool quiet = false;

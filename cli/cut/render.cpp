@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <span>
+#include <utility>
 
 #include "common/memory.h"
+#include "cut/crop.h"
 #include "cut/lead_in.h"
 #include "platematte/options.h"
 
@@ -41,6 +43,19 @@ void Render::startKeyer(const Sample& guided, long number) {
   if (keyer_->plateHasFailed()) start();
 }
 
+bool Render::wrapsLight() const {
+  return plan_.background != nullptr && Background::lightsSubject(plan_.options);
+}
+
+void Render::showBackground(const Sample& frame) {
+  const GstClockTime time = timeOf(frame) - timeOf(source_.first().frame);
+  const std::shared_ptr<const Picture> picture = plan_.background->at(time, input_, plan_.colours);
+  if (std::exchange(shown_, picture) == picture) return;
+  OptionSet options = plan_.options;
+  options.setPicture("over", picture->image());
+  keyer_->configure(options);
+}
+
 void Render::feed() {
   const FrameRange& range = plan_.range;
   const long number = source_.position();
@@ -59,6 +74,7 @@ void Render::feed() {
   readTime_ = timeOf(frame);
   if (!keyer_) startKeyer(frame, number);
   if (number == range.end) rangeEnd_ = readTime_;
+  if (wrapsLight()) showBackground(frame);
   keyer_->push(frame);
 }
 
@@ -84,8 +100,13 @@ void Render::openWriter(GstClockTime time) {
     return;
   }
   const VideoReader* video = source_.video();
+  GstVideoInfo written = input_;
+  if (plan_.crop) {
+    written.width = plan_.crop->width;
+    written.height = plan_.crop->height;
+  }
   writer_ = makeMovieWriter(plan_.target, plan_.destination,
-                            {input_, plan_.colours, video != nullptr ? &video->format() : nullptr,
+                            {written, plan_.colours, video != nullptr ? &video->format() : nullptr,
                              video != nullptr ? &video->stream() : nullptr, first,
                              first > 0 ? static_cast<std::int64_t>(time) : 0,
                              video != nullptr ? video->siting() : std::nullopt});
@@ -99,8 +120,9 @@ void Render::write(Keyed keyed) {
   const FrameRange& range = plan_.range;
   if (number < range.first || number >= range.end) return;
   if (!writer_) openWriter(time);
-  if (plan_.background != nullptr)
+  if (plan_.background != nullptr && !wrapsLight())
     frame = plan_.background->under(frame, plan_.colours, time - timeOf(source_.first().frame));
+  if (plan_.crop) frame = cropped(frame, *plan_.crop);
   writtenEnd_ = time + durationOf(frame);
   const FrameRecord record{number, source_.secondsOf(frame), keyed.stats};
   writer_->write(std::move(frame), takeSound());

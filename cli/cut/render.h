@@ -13,7 +13,7 @@ class Render {
  public:
   struct Plan {
     const Target& target;
-    const Destination* destination;  ///< Null for standard output.
+    const Destination* destination = nullptr;  ///< Null for standard output.
     const OptionSet& options;
     Colours colours;  ///< What the source's frames are converted to.
     FrameRange range;
@@ -22,10 +22,15 @@ class Render {
     Background* background = nullptr;
     std::string givenPlate;  ///< How to name the plate if it does not fit. Empty: it need not.
     bool quiet = false;
+    std::optional<cv::Rect> crop;
+    std::shared_ptr<Writer> measurer;  ///< If there is one, it gets the frames, and no file does.
   };
 
   Render(Source& source, Plan plan)
-      : source_(source), plan_(std::move(plan)), progress_("Cutting", plan_.quiet) {}
+      : source_(source),
+        plan_(std::move(plan)),
+        progress_(plan_.measurer ? "Finding the crop" : "Cutting", plan_.quiet),
+        writer_(plan_.measurer) {}
 
   /// After a CutShort, the frames so far are in a playable file.
   void run();
@@ -38,6 +43,8 @@ class Render {
  private:
   void feed();
   void startKeyer(const Sample& guided, long number);
+  [[nodiscard]] bool wrapsLight() const;
+  void showBackground(const Sample& frame);
   void write(Keyed keyed);
   void openWriter(GstClockTime time);
   void readRestOfSound();
@@ -48,9 +55,10 @@ class Render {
   Source& source_;
   Plan plan_;
   Progress progress_;
+  std::shared_ptr<Writer> writer_;
   std::optional<Keyer> keyer_;
-  std::unique_ptr<Writer> writer_;
   GstVideoInfo input_{};
+  std::shared_ptr<const Picture> shown_;  // The keyer has this for a background.
 
   long keyed_ = 0;  // This is the number of the next frame that the keyer will give.
   std::vector<FrameRecord> written_;

@@ -11,6 +11,8 @@ const CutArguments& checked(const CutArguments& arguments) {
   }
   if (arguments.input == kStandardStream && !arguments.plate)
     throw UsageError("standard input can be read only once, so it needs --plate");
+  if (arguments.input == kStandardStream && arguments.crop)
+    throw UsageError("standard input can be read only once, and --crop needs two passes");
   if (arguments.report && extensionOf(*arguments.report) != ".json")
     throw UsageError("a report is written as .json, not as " + inQuotes(*arguments.report));
   return arguments;

@@ -80,8 +80,12 @@ class Preview {
     addPanel("plate", key(plain, "plate").frame);
     addAgents(key(plain, "agents").frame);
     addMatte(cutout.frame);
-    if (take_.options.options().over != Over::nothing) cutout = key(take_.options, "cutout");
-    if (take_.background) cutout.frame = take_.background->under(cutout.frame, colours_, 0);
+    OptionSet composite = take_.options;
+    const bool wraps = take_.background && Background::lightsSubject(composite);
+    if (wraps) composite.setPicture("over", take_.background->at(0, first_, colours_)->image());
+    if (composite.options().over != Over::nothing) cutout = key(composite, "cutout");
+    if (take_.background && !wraps)
+      cutout.frame = take_.background->under(cutout.frame, colours_, 0);
     addPanel("composite", cutout.frame);
   }
 

@@ -46,6 +46,10 @@
     <name>Feather</name>
     <comment>Pixels over which the matte's edge is blurred, to each side.</comment>
   </parameter>
+  <parameter name="despill" default="0" min="0" max="1" type="animated" decimals="2">
+    <name>Despill</name>
+    <comment>How much of the old backdrop's colour is taken off the subject's rim.</comment>
+  </parameter>
   <parameter name="ignore-mask" default="" type="url">
     <name>Ignore mask</name>
     <comment>Picture, of any size, whose white parts are never foreground. What is lighter than mid-grey counts as white.</comment>

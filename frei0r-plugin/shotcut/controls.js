@@ -10,6 +10,7 @@ var all = [
     {"name": "despeckle", "title": "Despeckle", "help": "Specks below this share of the picture are cleared.", "type": "number", "initial": "0", "low": 0.0, "high": 0.02, "decimals": 4, "choices": []},
     {"name": "grow", "title": "Grow", "help": "Pixels by which the matte grows. Negative shrinks it.", "type": "number", "initial": "0", "low": -32.0, "high": 32.0, "decimals": 1, "choices": []},
     {"name": "feather", "title": "Feather", "help": "Pixels over which the matte's edge is blurred, to each side.", "type": "number", "initial": "0", "low": 0.0, "high": 32.0, "decimals": 1, "choices": []},
+    {"name": "despill", "title": "Despill", "help": "How much of the old backdrop's colour is taken off the subject's rim.", "type": "number", "initial": "0", "low": 0.0, "high": 1.0, "decimals": 2, "choices": []},
     {"name": "ignore-mask", "title": "Ignore mask", "help": "Picture, of any size, whose white parts are never foreground. What is lighter than mid-grey counts as white.", "type": "picture", "initial": "", "low": 0.0, "high": 0.0, "decimals": 4, "choices": []},
     {"name": "view", "title": "View", "help": "The cut-out, or an opaque picture for looking at.", "type": "choice", "initial": "cutout", "low": 0.0, "high": 4.0, "decimals": 1, "choices": ["cutout", "matte", "overlay", "plate", "agents"]},
 ];

@@ -18,6 +18,9 @@ class Options(TypedDict, total=False):
     ignore_mask: ArrayLike | None
     input_alpha: Literal["ignore", "guide"]
     over: ArrayLike | str | None
+    blur_radius: float
+    despill: float
+    light_wrap: float
     upkeep: bool
     absorb_after: float
     objects: bool

@@ -167,7 +167,7 @@ def test_a_change_takes_hold_at_the_next_frame(clip, tmp_path):
 def test_the_parameters_keep_their_places():
     """Projects and command lines hold them by number."""
     kept = "plate options preset sensitivity shadows clip-black clip-white fill-holes despeckle"
-    kept += " grow feather ignore-mask over view"
+    kept += " grow feather ignore-mask over view despill light-wrap blur-radius"
     assert Instance().names == kept.split()
 
 

@@ -24,21 +24,38 @@ void obeyGuide(const FullFrame& frame);
 void clearIgnored(const Canvas& output, const Rect& subject, const Still& mask, PlanePool& pool);
 
 /// Puts the shadows that touch the matte under the subject, as semi-transparent black. The
-/// planes are at the working size, which is smaller by `factor`.
+/// planes are at the working size, which is smaller by `factor`. `gain` is what the plate's light
+/// has in each cell, besides the camera's exposure.
 void addShadows(const Canvas& output, int factor, const Colour& frame, const PlateView& plate,
-                const Plane& matte, Backdrop backdrop);
+                const Plane& gain, const Plane& matte, Backdrop backdrop);
 
 /// Replaces the cut-out with an opaque view of it. It is the matte, overlay or plate.
 void drawView(const FullFrame& frame, View view, std::span<const Object> objects);
 
-/// Puts the cut-out, which is clear outside `subject`, on a picture of its size or of one pixel.
-/// Null is black.
-void putOverPicture(const FullFrame& frame, const Rect& subject, const Still* picture);
+/// Gives the colours of a backdrop in one of forEachPiece's pieces. Any thread may call it.
+using Behind = std::function<Colour(const Rect&)>;
 
-/// Puts it on a blur of the scene without the subject. The planes are at the working size, and the
-/// matte may be absent.
-void putOverBlur(const FullFrame& frame, const Rect& subject, const Colour& working,
-                 const PlateView& plate, const Plane& matte);
+/// A picture of the frame's size or of one pixel, which is borrowed. Null is black.
+Behind pictureBehind(const FullFrame& frame, const Still* picture);
+
+/// A blur of the scene without the subject. The planes are at the working size, and the matte may
+/// be absent. The radius is as the option blur-radius.
+Behind blurBehind(const FullFrame& frame, const Colour& working, const PlateView& plate,
+                  const Plane& matte, double radius);
+
+/// Planes that are smaller than the frame by `factor`, and are borrowed.
+Behind enlargedBy(const Colour& small, int factor);
+
+// In these three, the cut-out is clear outside `subject`. An amount is from 0 to 1.
+
+/// Takes the plate's colour off the subject's rim.
+void despill(const FullFrame& frame, const Rect& subject, const PlateView& plate, double amount);
+
+/// Lights the subject's rim with what will be behind it, if anything will.
+void wrapLight(const FullFrame& frame, const Rect& subject, const Behind& behind, double amount);
+
+/// Puts the cut-out on its new backdrop.
+void putOver(const FullFrame& frame, const Rect& subject, const Behind& behind);
 
 inline constexpr int kPieceSide = 96;
 

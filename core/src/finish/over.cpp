@@ -17,7 +17,10 @@ constexpr int kRadiiToASide = 60;
 /// Working pixels round the matte that may still hold hair and motion blur.
 constexpr int kFringe = 3;
 
-Colour blurBehindKernel(const Colour& frame, const PlateView& plate, const Plane& subject) {
+/// `wanted` is the deviation in pixels of the result, which has half the size, or 0 for the usual
+/// one.
+Colour blurBehindKernel(const Colour& frame, const PlateView& plate, const Plane& subject,
+                        double wanted) {
   const Plane near = subject ? dilate(subject, kFringe) : frame[0].filled(0);
   const Plane spared = plate.spared ? dilate(plate.spared, kFringe) : Plane();
   Planes<4> sums = halvedTerms(near, [&](Offset at) {
@@ -29,9 +32,14 @@ Colour blurBehindKernel(const Colour& frame, const PlateView& plate, const Plane
     return std::array<Vec, 4>{sum.y, sum.b, sum.r, own + hidden * known};
   });
   const int side = std::max(sums[0].width(), sums[0].height());
-  const int radius = std::clamp(divideUp(side, kRadiiToASide), 1, kMostBoxRadius);
+  // Three boxes have a deviation of about half a pixel more than their radius.
+  const int asked = static_cast<int>(wanted);
+  const int radius =
+      std::clamp(wanted > 0 ? asked : divideUp(side, kRadiiToASide), 1, kMostBoxRadius);
+  // Variances add, so more boxes make up for a radius that is past their limit.
+  const int passes = std::max(3, divideUp(3 * asked * asked, radius * radius));
   parallelFor(4, [&](int i) {
-    for (int pass = 0; pass < 3; ++pass) sums[i] = boxMean(sums[i], radius);
+    for (int pass = 0; pass < passes; ++pass) sums[i] = boxMean(sums[i], radius);
   });
   spread(sums, 0.02F);
   Colour blur = planesLike<3>(sums[0]);
@@ -41,8 +49,7 @@ Colour blurBehindKernel(const Colour& frame, const PlateView& plate, const Plane
   return blur;
 }
 
-void composeKernel(const FullFrame& frame, const Rect& subject,
-                   const std::function<Colour(const Rect&)>& behind) {
+void composeKernel(const FullFrame& frame, const Rect& subject, const Behind& behind) {
   const Raster cutout = frame.output.view();
   forEachPiece(cutout.rect(), [&](const Rect& piece) {
     const Plane alpha =
@@ -77,27 +84,34 @@ namespace platematte {
 HWY_EXPORT(blurBehindKernel);
 HWY_EXPORT(composeKernel);
 
-void putOverBlur(const FullFrame& frame, const Rect& subject, const Colour& working,
-                 const PlateView& plate, const Plane& matte) {
-  const Colour blur = HWY_DYNAMIC_DISPATCH(blurBehindKernel)(working, plate, matte);
-  const int factor = 2 * frame.scale.factor;
-  const auto behind = [&](const Rect& piece) {
-    return Colour{enlarge(blur[0], factor, piece), enlarge(blur[1], factor, piece),
-                  enlarge(blur[2], factor, piece)};
+Behind enlargedBy(const Colour& small, int factor) {
+  return [&small, factor](const Rect& piece) {
+    return Colour{enlarge(small[0], factor, piece), enlarge(small[1], factor, piece),
+                  enlarge(small[2], factor, piece)};
   };
-  HWY_DYNAMIC_DISPATCH(composeKernel)(frame, subject, behind);
 }
 
-void putOverPicture(const FullFrame& frame, const Rect& subject, const Still* picture) {
-  const auto behind = [&](const Rect& piece) {
+Behind blurBehind(const FullFrame& frame, const Colour& working, const PlateView& plate,
+                  const Plane& matte, double radius) {
+  const int factor = 2 * frame.scale.factor;
+  const auto blur = std::make_shared<const Colour>(HWY_DYNAMIC_DISPATCH(blurBehindKernel)(
+      working, plate, matte, radius * frame.scale.full.height / factor));
+  return [blur, read = enlargedBy(*blur, factor)](const Rect& piece) { return read(piece); };
+}
+
+Behind pictureBehind(const FullFrame& frame, const Still* picture) {
+  return [&pool = frame.pool, picture](const Rect& piece) {
     if (picture == nullptr) {
-      const Plane model(frame.pool, piece.size());
+      const Plane model(pool, piece.size());
       return Colour{model.filled(0), model.filled(0), model.filled(0)};
     }
     // Beyond its edges a picture repeats, so a single pixel serves every piece.
     const Rect rect = picture->size().area() == 1 ? Rect::of(piece.size()) : piece;
-    return readColour(picture->raster(), rect, Chroma::exact, frame.pool);
+    return readColour(picture->raster(), rect, Chroma::exact, pool);
   };
+}
+
+void putOver(const FullFrame& frame, const Rect& subject, const Behind& behind) {
   HWY_DYNAMIC_DISPATCH(composeKernel)(frame, subject, behind);
 }
 

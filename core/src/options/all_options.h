@@ -10,6 +10,9 @@ namespace platematte {
 struct AllOptions : Options {
   AllOptions(Options released = {}) : Options(std::move(released)) {}
 
+  double blurRadius = 0;
+  double despill = 0;
+  double lightWrap = 0;
   bool qos = true;
   bool frameMessages = false;
 };

@@ -176,6 +176,18 @@ constexpr std::array kTable{
     fixed(choice<&AllOptions::inputAlpha>(
         {"input-alpha", "Input alpha", "What the input's own alpha is for."}, kInputAlphas)),
     over({"over", "Over", "A colour, a picture or blur, to put the subject on."}),
+    number<&AllOptions::blurRadius>({"blur-radius", "Blur radius",
+                                     "For over=blur, as a share of the picture's height. 0 goes by "
+                                     "its longer side, and is about 0.035 at 16:9."},
+                                    0, 0.2),
+    number<&AllOptions::despill>(
+        {"despill", "Despill",
+         "How much of the old backdrop's colour is taken off the subject's rim."},
+        0, 1),
+    number<&AllOptions::lightWrap>(
+        {"light-wrap", "Light wrap",
+         "How much of the light of what the subject is put over spills on its rim."},
+        0, 1),
     boolean<&AllOptions::upkeep>(
         {"upkeep", "Upkeep", "Keep the plate up to date. False freezes what has been learned."}),
     number<&AllOptions::absorbAfter>(

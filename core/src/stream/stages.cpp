@@ -53,17 +53,23 @@ Backdrop backdropOf(const Options& options) {
   return cutout ? options.backdrop : Backdrop::flat;
 }
 
+/// What the subject is to be put on. It is empty if that is nothing.
+Behind behindOf(const Job& job, const FullFrame& frame) {
+  const AllOptions& options = job.settings->options;
+  if (options.view != View::cutout || options.over == Over::nothing) return {};
+  if (options.over == Over::picture) return pictureBehind(frame, job.overPicture.get());
+  return blurBehind(frame, *job.frame, *job.repair, withGuided(job.matte, job), options.blurRadius);
+}
+
 /// Replaces the cut-out with what the options ask to see, if that is anything else.
-void present(const Job& job, const FullFrame& frame, const Rect& subject) {
+void present(const Job& job, const FullFrame& frame, const Rect& subject, const Behind& behind) {
   const Options& options = job.settings->options;
   if (options.view == View::agents) {
     drawPanes(frame, job.panes, job.matte);
   } else if (options.view != View::cutout) {
     drawView(frame, options.view, job.summary.objects);
-  } else if (options.over == Over::picture) {
-    putOverPicture(frame, subject, job.overPicture.get());
-  } else if (options.over == Over::blur) {
-    putOverBlur(frame, subject, *job.frame, *job.repair, withGuided(job.matte, job));
+  } else if (behind) {
+    putOver(frame, subject, behind);
   }
 }
 
@@ -260,11 +266,16 @@ void Stages::survey(Job& job) const {
 }
 
 void Stages::finish(Job& job, const FullFrame& frame, Rect subject) {
-  const Options& options = job.settings->options;
+  const AllOptions& options = job.settings->options;
   adjustMatte(frame, subject, options, cleaner_);
+  const Behind behind = behindOf(job, frame);
+  despill(frame, subject, *job.repair, options.despill);
+  wrapLight(frame, subject, behind, options.lightWrap);
   const bool shadows = options.shadows == Shadows::keep && !subject.empty();
-  if (shadows)
-    addShadows(job.output, scale_.factor, *job.frame, *job.repair, job.matte, backdropOf(options));
+  if (shadows) {
+    addShadows(job.output, scale_.factor, *job.frame, *job.repair,
+               job.repair->correction.light->field[0], job.matte, backdropOf(options));
+  }
   const bool guided = options.inputAlpha == InputAlpha::guide;
   if (guided) obeyGuide(frame);
   if (shadows || guided) subject = job.input.rect();
@@ -274,7 +285,7 @@ void Stages::finish(Job& job, const FullFrame& frame, Rect subject) {
     job.summary.objects = tracker_.update({*job.frame, job.repair->mean, job.matte, job.bounds},
                                           job.period, mayStart, options);
   }
-  present(job, frame, subject);
+  present(job, frame, subject, behind);
 }
 
 void Stages::refine(Job& job) {
