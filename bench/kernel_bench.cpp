@@ -23,8 +23,9 @@ struct Specimen {
     stages.compare(*job);
     for (std::size_t i = 0; i < stages.agents().size(); ++i) stages.propose(*job, i);
     stages.chooseTiles(*job);
+    stages.unmix(*job);
     stages.followMotion(*job);
-    state.problem = job->problem;
+    state.problem = problem = job->problem;
     state.motion = job->motion;
     for (const Participant& one : stages.agents())
       state.agents.push_back({.weight = 0.25F, .cache = one.agent->prepare(*state.problem)});
@@ -34,6 +35,10 @@ struct Specimen {
   }
 
   void propose(std::size_t agent) const { stages.propose(*job, agent); }
+  void survey() const {
+    job->problem = problem;
+    stages.survey(*job);
+  }
   void apply(std::size_t agent) {
     const AgentStep step = state.stepOf(agent);
     stages.agents()[agent].agent->apply({&step, 1}, {});
@@ -45,6 +50,7 @@ struct Specimen {
   std::shared_ptr<Settings> settings = std::make_shared<Settings>(Options{.window = 1});
   Stages stages{video.input, *settings, pool};
   JobPtr job = std::make_shared<Job>();
+  std::shared_ptr<Problem> problem;
   FrameState state;
 };
 
@@ -54,8 +60,13 @@ const std::vector<std::pair<std::string, Kernel>> kKernels{
     {"soften", [](Specimen&, const Plane& luma) { soften(luma); }},
     {"boxMean", [](Specimen&, const Plane& luma) { boxMean(luma, 2); }},
     {"warp", [](Specimen&, const Plane& luma) { warp(luma, Affine::shift(0.3, 1.6)); }},
-    {"backgroundProposal", [](Specimen& s, const Plane&) { s.propose(1); }},
-    {"learnedProposal", [](Specimen& s, const Plane&) { s.propose(3); }},
+    {"segmentation", [](Specimen& s, const Plane&) { s.propose(3); }},
+    {"segmentationAndUnmixing",
+     [](Specimen& s, const Plane&) {
+       s.propose(3);
+       s.stages.chooseTiles(*s.job);
+       s.stages.unmix(*s.job);
+     }},
     {"mattingSetUp",
      [](Specimen& s, const Plane&) {
        static_cast<void>(makeMattingAgent()->prepare(*s.state.problem));
@@ -64,10 +75,10 @@ const std::vector<std::pair<std::string, Kernel>> kKernels{
     {"backgroundAgent", [](Specimen& s, const Plane&) { s.apply(1); }},
     {"smoothingAgent", [](Specimen& s, const Plane&) { s.apply(2); }},
     {"mannStep", [](Specimen& s, const Plane&) { mannStep(s.state); }},
-    {"survey", [](Specimen& s, const Plane&) { s.stages.survey(*s.job); }},
+    {"survey", [](Specimen& s, const Plane&) { s.survey(); }},
     {"surveyAndRefine",
      [](Specimen& s, const Plane&) {
-       s.stages.survey(*s.job);
+       s.survey();
        s.stages.refine(*s.job);
      }},
 };

@@ -124,7 +124,7 @@ void serialChains(benchmark::State& state) {
   };
   for (const char* stage : {"repair", "solve", "refine"}) state.counters[stage] = share(stage);
   state.counters["feedback"] =
-      (share("repair") + share("compare") + share("propose") + share("tiles") +
+      (share("repair") + share("compare") + share("propose") + share("tiles") + share("unmix") +
        std::max(share("prepare"), share("motion")) + share("solve")) /
       Stages::kFeedbackLag;
 }

@@ -1,19 +1,23 @@
-"""A U-Net of four levels, from half size. core/src/agents/learned/network.cpp runs the same."""
+"""The two networks. core/src/agents/learned/network.cpp runs either."""
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from training.features import FEATURES
+
+def convolution(inputs: int, outputs: int, side: int, bias: bool) -> nn.Conv2d:
+    """One of side 2 halves the picture."""
+    stride, padding = (2, 0) if side == 2 else (1, side // 2)
+    # A dilation changes nothing for one pixel, but makes PyTorch use oneDNN, which is quicker.
+    return nn.Conv2d(inputs, outputs, side, stride, padding, 2 if side == 1 else 1, bias=bias)
 
 
 class Layer(nn.Module):
-    """A convolution, normalised and rectified. One of side 2 halves the picture."""
+    """A convolution, normalised and rectified."""
 
     def __init__(self, inputs: int, outputs: int, side: int) -> None:
         super().__init__()
-        stride, padding = (2, 0) if side == 2 else (1, side // 2)
-        self.convolution = nn.Conv2d(inputs, outputs, side, stride, padding, bias=False)
+        self.convolution = convolution(inputs, outputs, side, bias=False)
         self.norm = nn.BatchNorm2d(outputs, momentum=0.02)
 
     def forward(self, x: Tensor) -> Tensor:
@@ -26,19 +30,23 @@ class Layer(nn.Module):
         return self.convolution.weight * scale[:, None, None, None], bias
 
 
-class Network(nn.Module):
-    """Gives each pixel the log odds that it is subject."""
+class UNet(nn.Module):
+    """Each level but the first starts by halving the picture. Skips are added, not stacked."""
 
-    def __init__(self) -> None:
+    def __init__(self, inputs: int, levels: list[list[tuple[int, int]]], outputs: int) -> None:
+        """A level lists the outputs and the side of each of its layers."""
         super().__init__()
-        self.down = nn.ModuleList([
-            nn.Sequential(Layer(FEATURES, 16, 2), Layer(16, 16, 1)),
-            nn.Sequential(Layer(16, 32, 2), Layer(32, 32, 3)),
-            nn.Sequential(Layer(32, 48, 2), Layer(48, 48, 3)),
-            nn.Sequential(Layer(48, 64, 2), Layer(64, 64, 3), Layer(64, 64, 3), Layer(64, 48, 3)),
-        ])
-        self.up = nn.ModuleList([Layer(48, 32, 3), Layer(32, 16, 3), Layer(16, 16, 3)])
-        self.head = nn.Conv2d(16, 4, 1)
+        self.down, widths = nn.ModuleList(), []
+        for level in levels:
+            self.down.append(nn.Sequential())
+            for width, side in level:
+                self.down[-1].append(Layer(inputs, width, side))
+                inputs = width
+            widths.append(inputs)
+        joined = widths[-2::-1]
+        self.up = nn.ModuleList(Layer(a, b, 3) for a, b in zip(joined, joined[1:] + widths[:1]))
+        self.head = convolution(widths[0], outputs, 1, bias=True)
+        self.to(memory_format=torch.channels_last)
 
     def forward(self, x: Tensor) -> Tensor:
         skips = []
@@ -48,9 +56,20 @@ class Network(nn.Module):
         x = skips.pop()
         for layer in self.up:
             x = layer(skips.pop() + functional.interpolate(x, scale_factor=2.0))
-        return functional.pixel_shuffle(self.head(x), 2)[:, 0]
+        return self.head(x)
 
-    def folded(self) -> list[tuple[Tensor, Tensor]]:
-        """Every layer's weights and bias, in the order in which they are used."""
-        layers = [module.folded() for module in self.modules() if isinstance(module, Layer)]
-        return [*layers, (self.head.weight, self.head.bias)]
+    def layers(self) -> list[Layer]:
+        """In the order in which they are used."""
+        return [module for module in self.modules() if isinstance(module, Layer)]
+
+
+def segmentation_network(inputs: int) -> UNet:
+    """It works from half size, and gives two log odds for each pixel of a 2x2 block."""
+    coarsest = [(64, 2), (64, 3), (64, 3), (48, 3)]
+    return UNet(inputs, [[(16, 2), (16, 1)], [(32, 2), (32, 3)], [(48, 2), (48, 3)], coarsest], 8)
+
+
+def matting_network(inputs: int, outputs: int) -> UNet:
+    """It works at the working size, and needs less context."""
+    levels = [[(16, 1)], [(16, 2), (16, 3)], [(32, 2), (32, 3)], [(48, 2), (48, 3), (32, 3)]]
+    return UNet(inputs, levels, outputs)

@@ -178,6 +178,60 @@ TEST_P(Pictures, WritingWhatWasReadChangesNoCode) {
   }
 }
 
+TEST_P(Pictures, CopyingBytesGivesWhatConvertingWould) {
+  const Rect part{16, 2, 101, 9};
+  for (int number = 0; number <= static_cast<int>(PixelFormat::a444_10); ++number) {
+    const Picture picture = randomPicture({static_cast<PixelFormat>(number), 101, 9});
+    const Raster raster = checkedRaster(picture.image(), "test");
+    const Colour colour = readColour(raster, part.cells(2).times(2), Chroma::exact, pool());
+    for (const PixelFormat pixels : {PixelFormat::bgra, PixelFormat::argb, PixelFormat::ayuv,
+                                     PixelFormat::a420, PixelFormat::rgba64}) {
+      SCOPED_TRACE(testing::Message() << number << " to " << static_cast<int>(pixels));
+      const auto written = [&](const auto& write) {
+        Picture output = randomPicture({pixels, 101, 9});
+        const Canvas canvas = checkedRaster(output.mutableImage(), "output");
+        write(canvas);
+        std::vector<std::uint8_t> bytes;
+        for (int plane = 0; plane < 4; ++plane) {
+          std::copy_n(canvas.planes[plane],
+                      canvas.coding.layout.planeBytes(plane, canvas.size).area(),
+                      std::back_inserter(bytes));
+        }
+        return bytes;
+      };
+      const auto converted = written(
+          [&](const Canvas& canvas) { writePixels(canvas, part, colour, colour[0].filled(1)); });
+      EXPECT_EQ(converted,
+                written([&](const Canvas& to) { copyPixels(raster, to, part, true, pool()); }));
+      const Plane zero = colour[0].filled(0);
+      const Colour grey{zero.filled(kFlatLuma), zero.copy(), zero.copy()};
+      EXPECT_EQ(written([&](const Canvas& canvas) { writePixels(canvas, part, grey, zero); }),
+                written([&](const Canvas& canvas) { writeClear(canvas, part); }));
+    }
+  }
+}
+
+TEST_P(Pictures, OnlyOpaquePixelsGetTheirChromaBack) {
+  for (const auto& [from, to] : {std::pair{PixelFormat::i420, PixelFormat::a420},
+                                 {PixelFormat::nv12, PixelFormat::a420},
+                                 {PixelFormat::yuy2, PixelFormat::ayuv}}) {
+    const Picture picture = randomPicture({from, 102, 4});
+    const Raster raster = checkedRaster(picture.image(), "test");
+    Picture output({to, 102, 4});
+    const Canvas canvas = checkedRaster(output.mutableImage(), "output");
+    writeClear(canvas, raster.rect());
+    Plane alpha = constantPlane(raster.size, 1);
+    for (int x = 0; x < 102; x += 6) alpha.fill({x, 0, x + 2, 2}, 0.99F);
+    writeAlpha(canvas, raster.rect(), alpha);
+    copyOpaqueChroma(raster, canvas, raster.rect());
+    for (int i = 0; i < 102 * 4; ++i) {
+      const Point at{i % 102, i / 102};
+      ASSERT_EQ(codeAt(canvas.view(), 2, at.x, at.y),
+                alpha(at.x, at.y) < 1 ? 128 : codeAt(raster, 2, at.x, at.y));
+    }
+  }
+}
+
 TEST(Coding, GivesTheStandardsCodesForRed) {
   const auto red = [](const VideoFormat& format) {
     std::array<long, 3> codes{};

@@ -49,9 +49,7 @@ TEST_P(Following, FindsKnownShiftsAndDoubtsWhatIsNew) {
       const Motion::Vector vector = motion.vectors(6 + block % 3, 7 + block / 3);
       EXPECT_NEAR(vector.x, by.x, 0.2) << block;
       EXPECT_NEAR(vector.y, by.y, 0.2) << block;
-      EXPECT_GT(vector.subject, 0.9) << block;
     }
-    EXPECT_NEAR(motion.near({170, 80}).x, by.x, 0.5);
     EXPECT_EQ(motion.vectors(0, 0).x, 0);
   }
   const Drawing newcomer = Drawing(kWidth, kHeight).fill({80, 48, 160, 112}, {20, 220, 240});
@@ -147,7 +145,7 @@ TEST(Window, AHoleInOneFrameIsClosedByItsNeighbours) {
     return run.jobs[Holed::kHoledFrame]->matte(142, 80);
   };
   EXPECT_LT(alphaInHole(1), 0.3);
-  EXPECT_GT(alphaInHole(8), 0.5);
+  for (const int window : {2, 4, 8}) EXPECT_GT(alphaInHole(window), 0.5) << window;
 }
 
 TEST(Window, AFastSubjectThatStopsOrTurnsLeavesNothingBehind) {

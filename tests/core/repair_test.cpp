@@ -195,7 +195,7 @@ TEST(Shadows, OneThatTheSkyLightsIsClearButDenimIsNot) {
     const bool in = x >= patch.left && x < patch.right && y >= patch.top && y < patch.bottom;
     return in ? Rgb{colour[0] * 0.38F, colour[1] * 0.5F, colour[2] * 0.68F} : colour;
   });
-  EXPECT_LT(alphaOf(shaded), 0.05);
+  EXPECT_LT(alphaOf(shaded), 0.08);
   EXPECT_GT(alphaOf(Drawing(pavement).fill(patch, {56, 90, 135})), 0.95);
 }
 

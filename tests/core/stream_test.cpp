@@ -203,7 +203,8 @@ TEST(Matte, EachPresetAndEachPairOfAgentsFindsTheSubject) {
     EXPECT_GT(matte({.picture = [](int frame) { return walker(frame).over(room()); },
                      .options = options})[7]
                   .iou(walker(7)),
-              0.95);
+              0.95)
+        << options.agents.matting << options.agents.background << options.agents.smoothing;
   }
 }
 

@@ -80,8 +80,9 @@ SerialRun::SerialRun(const Footage& footage, PlanePool& pool, unsigned seed)
       stages.chooseTiles(*job);
       problems[frame] = job->problem;
     });
-    std::vector<int> prepared = forEachAgent(tiled, &Stages::prepare);
-    prepared.push_back(schedule.add({tiled}, [&, job] { stages.followMotion(*job); }));
+    const int unmixed = schedule.add({tiled}, [&, job] { stages.unmix(*job); });
+    std::vector<int> prepared = forEachAgent(unmixed, &Stages::prepare);
+    prepared.push_back(schedule.add({unmixed}, [&, job] { stages.followMotion(*job); }));
     if (frame > 0) prepared.push_back(solved.back());
     solved.push_back(schedule.add(prepared, [&, frame] { stages.solve(jobs[frame]); }));
   }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from training.scenes import materials
-from training.scenes.canvas import ROWS, SIDE, Array, Dice, Stencil, blur, displace, mix, planes
+from training.scenes.canvas import Array, Dice, Stencil, blur, displace, mix, planes
 
 Sampler = Callable[[], Array]
 
@@ -21,9 +21,9 @@ class Backdrop:
 
 def panel(dice: Dice) -> Array:
     """The mask of a wall, a door, a floor or a piece of furniture."""
-    stencil = Stencil()
-    centre = dice.uniform(-20, SIDE + 20), dice.uniform(-20, SIDE + 20)
-    sides = dice.spread(8, 260), dice.spread(8, 260)
+    stencil = Stencil(dice.side)
+    centre = dice.uniform(-20, dice.side + 20), dice.uniform(-20, dice.side + 20)
+    sides = dice.spread(8, 260) * dice.zoom, dice.spread(8, 260) * dice.zoom
     if dice.chance(0.15):
         stencil.oval(centre, (sides[0] / 2, sides[1] / 2))
     else:
@@ -32,21 +32,21 @@ def panel(dice: Dice) -> Array:
 
 
 def still_scene(dice: Dice) -> tuple[Array, Array]:
-    if dice.hard and dice.chance(0.2):
+    if dice.chance(0.17):
         paint = materials.colour(dice)
         picture = materials.surface(dice, paint * (dice.uniform(150, 235) / paint.max()), 0.1)
     elif dice.chance(0.33):
         picture = materials.clutter(dice)
     else:
         picture = materials.surface(dice, materials.colour(dice) * 0.7 + dice.uniform(20, 120), 0.3)
-    near = np.zeros_like(ROWS)
+    near = dice.blank()
     for _ in range(dice.choice([0, 0, 1, 2, 3, 5])):
         near = panel(dice)
         picture = mix(picture, materials.surface(dice, materials.colour(dice), 0.45), near)
     if dice.chance(0.4):
-        rails, angle = Stencil(), dice.choice([0, 1.57, dice.within(1.57)])
+        rails, angle = Stencil(dice.side), dice.choice([0, 1.57, dice.within(1.57)])
         for _ in range(dice.randint(1, 6)):
-            start = dice.uniform(-20, SIDE), dice.uniform(-20, SIDE)
+            start = dice.uniform(-20, dice.side), dice.uniform(-20, dice.side)
             rails.limb(start, angle + dice.within(0.15), dice.spread(10, 200), dice.spread(0.5, 4))
         picture = mix(picture, materials.colour(dice), rails.mask())
         near = np.maximum(near, rails.mask())
@@ -95,9 +95,9 @@ def screen(dice: Dice) -> Sampler:
     return lambda: blur(materials.clutter(dice), 0.5)
 
 
-def draw_backdrop(dice: Dice) -> Backdrop:
+def draw_backdrop(dice: Dice, restless: bool) -> Backdrop:
     picture, near = still_scene(dice)
-    if dice.chance(0.7):
+    if not restless:
         return Backdrop(lambda: picture, near, restless=False)
     kind = dice.choices([foliage, water, clouds, screen], [50, 34, 11, 5])[0]
     if kind is foliage:
@@ -105,7 +105,8 @@ def draw_backdrop(dice: Dice) -> Backdrop:
     elif kind is screen:
         where = panel(dice)
     else:
-        below = np.clip(ROWS - dice.uniform(-60, 100) + dice.field(30) * dice.uniform(0, 6), 0, 1)
+        horizon = dice.uniform(-60, 100) + dice.field(30) * dice.uniform(0, 6)
+        below = np.clip(dice.rows - horizon, 0, 1)
         where = below if kind is water else 1 - below
     moving = kind(dice)
     return Backdrop(lambda: mix(picture, moving(), where), near, True, kind is screen)

@@ -16,8 +16,13 @@ import numpy.typing as npt
 Array = npt.NDArray[Any]
 
 SIDE = 128
-ROWS, COLUMNS = np.mgrid[:SIDE, :SIDE].astype(np.float32)
 NOISE_SIDE = 1024
+
+
+@functools.cache
+def grid(side: int) -> Array:
+    """Each pixel's row, and then its column."""
+    return np.mgrid[:side, :side].astype(np.float32)
 
 
 @functools.cache
@@ -29,7 +34,18 @@ def noise_bank() -> Array:
 class Dice(random.Random):
     """All the randomness of one scene, so that its number alone decides it."""
 
-    hard = False  # Whether to draw more of the clothes and shadows that are most alike.
+    def __new__(cls, name: str, side: int = SIDE, zoom: float = 1) -> "Dice":
+        return super().__new__(cls)
+
+    def __init__(self, name: str, side: int = SIDE, zoom: float = 1) -> None:
+        """The picture is `side` pixels wide, and its textures are `zoom` times as coarse."""
+        super().__init__(name)
+        self.side = side
+        self.zoom = zoom
+        self.rows, self.columns = grid(side)
+
+    def blank(self) -> Array:
+        return np.zeros_like(self.rows)
 
     def chance(self, probability: float) -> bool:
         return self.random() < probability
@@ -45,14 +61,16 @@ class Dice(random.Random):
         """A gain near 1 for each primary."""
         return planes([math.exp(self.gauss(0, deviation)) for _ in range(3)])
 
-    def grain(self, width: int = SIDE, height: int = SIDE) -> Array:
+    def grain(self, size: tuple[int, int] | None = None) -> Array:
+        width, height = size or (self.side, self.side)
         x, y = self.randrange(NOISE_SIDE - width), self.randrange(NOISE_SIDE - height)
         return noise_bank()[y:y + height, x:x + width]
 
     def field(self, across: float, down: float | None = None) -> Array:
         """Smooth noise of about unit deviation, whose features have this size in pixels."""
-        knots = self.grain(int(SIDE / across) + 2, int(SIDE / (down or across)) + 2)
-        return cv2.resize(knots, (SIDE, SIDE), interpolation=cv2.INTER_CUBIC)
+        span = self.side / self.zoom
+        knots = self.grain((int(span / across) + 2, int(span / (down or across)) + 2))
+        return cv2.resize(knots, (self.side, self.side), interpolation=cv2.INTER_CUBIC)
 
     def patches(self, size: float, cover: float, sharpness: float) -> Array:
         """A mask of blots. `cover` is 0 for half of the picture, and 1 for most of it."""
@@ -64,7 +82,7 @@ def planes(values: list[float]) -> Array:
 
 
 def unit(mask: Array) -> Array:
-    return np.minimum(np.maximum(mask, 0), 1)
+    return cv2.max(cv2.min(mask, 1), 0)
 
 
 def mix(under: Array, over: Array, share: Array | float) -> Array:
@@ -85,7 +103,8 @@ def blur(picture: Array, sigma: float) -> Array:
 
 
 def displace(picture: Array, across: Array, down: Array) -> Array:
-    x, y = COLUMNS + across, ROWS + down
+    rows, columns = grid(picture.shape[-1])
+    x, y = columns + across, rows + down
     return each_plane(
         picture, lambda p: cv2.remap(p, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
     )
@@ -94,11 +113,17 @@ def displace(picture: Array, across: Array, down: Array) -> Array:
 def transform(picture: Array, rows: list[list[float]], repeat: bool = True) -> Array:
     matrix = np.array(rows)
     border = cv2.BORDER_REPLICATE if repeat else cv2.BORDER_CONSTANT
-    return each_plane(picture, lambda p: cv2.warpAffine(p, matrix, (SIDE, SIDE), borderMode=border))
+    return each_plane(picture, lambda p: cv2.warpAffine(p, matrix, p.shape, borderMode=border))
 
 
 def shift(picture: Array, x: float, y: float) -> Array:
     return transform(picture, [[1, 0, x], [0, 1, y]])
+
+
+def shrink(picture: Array, factor: int) -> Array:
+    """The means of square blocks, as the library takes them."""
+    size = (picture.shape[-1] // factor,) * 2
+    return each_plane(picture, lambda p: cv2.resize(p, size, interpolation=cv2.INTER_AREA))
 
 
 def luma(picture: Array) -> Array:
@@ -113,8 +138,8 @@ class Stencil:
 
     FRACTION_BITS = 3
 
-    def __init__(self) -> None:
-        self.pixels = np.zeros((2 * SIDE, 2 * SIDE), np.uint8)
+    def __init__(self, side: int = SIDE) -> None:
+        self.pixels = np.zeros((2 * side, 2 * side), np.uint8)
 
     def fixed(self, point: Point) -> tuple[int, int]:
         scale = 2 << self.FRACTION_BITS
@@ -142,5 +167,4 @@ class Stencil:
         self.polygon(list(cv2.boxPoints((centre, size, degrees))))
 
     def mask(self) -> Array:
-        halved = cv2.resize(self.pixels, (SIDE, SIDE), interpolation=cv2.INTER_AREA)
-        return halved.astype(np.float32) * (1 / 255)
+        return shrink(self.pixels, 2).astype(np.float32) * (1 / 255)

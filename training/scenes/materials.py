@@ -7,7 +7,7 @@ import math
 import cv2
 import numpy as np
 
-from training.scenes.canvas import COLUMNS, ROWS, SIDE, Array, Dice, luma, mix, planes, unit
+from training.scenes.canvas import Array, Dice, luma, mix, planes, unit
 
 SHEETS = 160
 SHEET_SIDE = 400
@@ -19,6 +19,18 @@ def colour(dice: Dice) -> Array:
     saturation = dice.random() * dice.choice([0.06, 0.15, 0.3, 0.55, 0.95])
     value = dice.choice([dice.uniform(8, 70), dice.uniform(30, 265), dice.uniform(70, 230)])
     return planes(list(colorsys.hsv_to_rgb(hue, saturation, value)))
+
+
+def dye(dice: Dice) -> Array:
+    """A colour that no shadow could be taken for."""
+    hue, saturation, value = dice.random(), dice.uniform(0.45, 0.95), dice.uniform(70, 250)
+    return planes(list(colorsys.hsv_to_rgb(hue, saturation, value)))
+
+
+def flesh(dice: Dice) -> Array:
+    """Skin, hair and fur get their colours from the same two pigments."""
+    green = dice.uniform(0.55, 0.92)
+    return planes([1, green, green ** dice.uniform(1.2, 2.6)]) * dice.uniform(25, 250)
 
 
 @functools.cache
@@ -48,24 +60,24 @@ def fractal(dice: Dice) -> Array:
     slope = dice.uniform(-0.2, 0.8)
     weights = {size: size**slope for size in (1.5, 4, 11, 30)}
     total = math.hypot(*weights.values())
-    return sum((dice.field(s) * (w / total) for s, w in weights.items()), np.zeros_like(ROWS))
+    return sum((dice.field(s) * (w / total) for s, w in weights.items()), dice.blank())
 
 
 def clutter(dice: Dice) -> Array:
     angle = dice.within(0.1) if dice.chance(0.6) else dice.within(math.pi)
-    scale = dice.spread(0.7, 2)
+    scale = dice.spread(0.7, 2) / dice.zoom
     cos, sin = scale * math.cos(angle), scale * math.sin(angle)
     matrix = np.array([[cos, -sin, dice.uniform(0, 200)], [sin, cos, dice.uniform(0, 200)]])
     flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
     sheet = dead_leaves(dice.randrange(SHEETS))
-    cut = cv2.warpAffine(sheet, matrix, (SIDE, SIDE), flags=flags, borderMode=cv2.BORDER_REFLECT)
+    cut = cv2.warpAffine(sheet, matrix, dice.rows.shape, flags=flags, borderMode=cv2.BORDER_REFLECT)
     picture: Array = np.ascontiguousarray(cut.transpose(2, 0, 1), np.float32)
     picture = mix(luma(picture), picture, dice.uniform(0.2, 1.1)) * dice.tint(0.08)
     return picture * (dice.uniform(0.85, 1.7) * np.exp(fractal(dice) * dice.uniform(0.03, 0.3)))
 
 
 def stripes(dice: Dice, angle: float, period: float, wobble: float) -> Array:
-    along = COLUMNS * math.cos(angle) + ROWS * math.sin(angle) + dice.field(30) * wobble
+    along = dice.columns * math.cos(angle) + dice.rows * math.sin(angle) + dice.field(30) * wobble
     wave = np.cos(along * (2 * math.pi / period))
     return unit((wave - dice.choice([0, 0.5, 0.9])) * (period / 4) + 0.5)
 
@@ -75,7 +87,7 @@ def pattern(dice: Dice, wobble: float) -> Array:
     if dice.chance(0.3):
         return dice.patches(dice.spread(1.5, 7), dice.uniform(-1.4, 0), 4)
     angle = dice.choice([0, math.pi / 2, dice.within(math.pi)]) + dice.within(0.1)
-    period = dice.spread(3, 30)
+    period = dice.spread(3, 30) * dice.zoom
     first = stripes(dice, angle, period, wobble)
     if dice.chance(0.6):
         return first

@@ -1,9 +1,9 @@
-// The background estimator (the paper's section 4.2). With r0 its proposal:
+// The background estimator (the paper's section 4.2). With r0 its proposal, and c the confidence:
 //
-//     F(z) = argmin ‖α − r0‖² + λ2 ‖α − z‖² + γ αᵀ(1 − α)   for α within 0 and 1.
+//     F(z) = argmin c (‖α − r0‖² + γ αᵀ(1 − α)) + λ2 ‖α − z‖²   for α within 0 and 1.
 //
-// The last term pushes alpha to 0 or 1. Each pixel is by itself, and setting the derivative to zero
-// gives α = (r0 + λ2 z − γ/2) / (1 + λ2 − γ).
+// The term in γ pushes alpha to 0 or 1. Each pixel is by itself, and setting the derivative to zero
+// gives α = (c (r0 − γ/2) + λ2 z) / (c (1 − γ) + λ2).
 #include "agents/solver_agent.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -16,15 +16,16 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
-void estimateBackground(const AgentStep& step, const Plane& r0) {
+void estimateBackground(const AgentStep& step, const Proposal& own) {
   const float lambda = step.problem.tuning.lambda2;
   const float gamma = step.problem.tuning.gamma;
-  // Positive, as γ is at most 1 and λ2 above 0.
-  const float scale = 1 / (1 + lambda - gamma);
   step.problem.active.forEach([&](const Rect& run) {
     forEachVec(run, step.input, [&](Offset at) {
-      store(step.output, at,
-            unit((load(r0, at) + load(step.input, at) * lambda - gamma / 2) * scale));
+      const Vec confidence = own.confidence ? load(own.confidence, at) : 1.0F;
+      const Vec pull =
+          confidence * (load(own.matte, at) - gamma / 2) + load(step.input, at) * lambda;
+      // The divisor is positive, as γ is at most 1 and λ2 above 0.
+      store(step.output, at, unit(pull / (confidence * (1 - gamma) + lambda)));
     });
   });
 }
@@ -52,7 +53,7 @@ class BackgroundAgent : public SolverAgent {
 
   void apply(std::span<const AgentStep> window, const Plane& /*boundary*/) const override {
     for (const AgentStep& step : window)
-      HWY_DYNAMIC_DISPATCH(estimateBackground)(step, step.proposal.value().matte);
+      HWY_DYNAMIC_DISPATCH(estimateBackground)(step, step.proposal.value());
   }
 
  private:

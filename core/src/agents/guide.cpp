@@ -24,7 +24,7 @@ namespace {
 constexpr float kNeutral = 0.015F;
 /// A lean above this is the end of the range: the code next to it is further off, even in 10 bits.
 constexpr float kForced = 0.9995F;
-/// The most confidence that does not bind the refiner, which so stays free to find hair.
+/// The most confidence that does not bind, so that unmixing stays free to find hair.
 constexpr float kUnbinding = 0.89F;
 /// How far a hint's outline may be out: the more of these full-size and working pixels.
 constexpr int kHintError = 12;
@@ -129,7 +129,7 @@ Plane openBackdrop(const Colour& seen, const Colour& expected, const Plane& chan
   return dilate(keepBlobs(calm, atBorder), kGap + 1);
 }
 
-/// The refiner would take subject that is like the plate for a gap or a veil, so that is pinned:
+/// Unmixing would take subject that is like the plate for a gap or a veil, so that is pinned:
 /// inside what was reached, and as far as the outline where it is broad.
 Plane pinsFor(const Plane& reached, const Plane& changed) {
   const auto unchanged = [&](const Plane& mask) {

@@ -47,14 +47,16 @@ std::pair<Colour, Plane> shadedPlate(const Problem& problem) {
   return {std::move(shaded), std::move(eta)};
 }
 
-/// λ1 D, with the paper's sigmoid raised to a floor.
+/// λ1 D, with the paper's sigmoid raised to a floor, and scaled by the network's hold.
 Plane confidence(const Problem& problem, const Plane& input) {
   Plane weight = input.blank();
   const Tuning tuning = problem.tuning;
+  const Plane& hold = problem.couplings.hold;
   problem.active.forEach([&](const Rect& run) {
     forEachVec(run, input, [&](Offset at) {
-      const Vec sigmoid = roughInverse(exp((tuning.theta - load(input, at)) * tuning.kappa) + 1.0F);
-      store(weight, at, max(sigmoid, tuning.leastConfidence) * tuning.lambda1);
+      const Vec sure = sigmoid((load(input, at) - tuning.theta) * tuning.kappa);
+      const Vec scale = hold ? load(hold, at) : 1.0F;
+      store(weight, at, max(sure, tuning.leastConfidence) * scale * tuning.lambda1);
     });
   });
   return weight;

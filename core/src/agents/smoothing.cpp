@@ -5,6 +5,7 @@
 // K is the gradient across, down and in time, scaled by the roots of β. The edge weight g is small
 // across a new edge, so that is where the outline goes. In time it is w (α − Mα′): M moves the
 // matte before along the subject's motion, and w is the motion's confidence, so nothing trails.
+// The learned agent gives g instead, and a weight of its own for the gradient in time.
 //
 // It is solved in the dual, by projected gradient steps (Chambolle 2004): α = z − Kᵀp / 2λ3, for a
 // field p whose length is at most g.
@@ -78,7 +79,7 @@ void updateMatte(const AgentStep& step, const Planes<3>& dual, const Plane& pull
 }
 
 /// `earlier` is the matte of the frame before, or absent.
-void updateDual(const AgentStep& step, Planes<3>& dual, const Plane& edgeWeight,
+void updateDual(const AgentStep& step, Planes<3>& dual, const Plane& ownWeight,
                 const Plane& earlier) {
   const Tuning& tuning = step.problem.tuning;
   // Steps are stable below 2/‖K‖², and ‖K‖² is below 4 Σβ. Blocks that come from one place add to
@@ -90,6 +91,8 @@ void updateDual(const AgentStep& step, Planes<3>& dual, const Plane& edgeWeight,
   const float stepY = std::sqrt(tuning.betaY) * length;
   const int lastRow = step.output.height() - 1;
   const float stepT = earlier ? std::sqrt(tuning.betaT) * length : 0;
+  const Plane& timeWeight = step.problem.couplings.timeWeight;
+  const Plane& edgeWeight = timeWeight ? step.problem.couplings.edgeWeight : ownWeight;
   const Plane& matte = step.output;
   const Plane& before = earlier ? earlier : matte;
   const Offset stride = matte.stride();
@@ -103,8 +106,11 @@ void updateDual(const AgentStep& step, Planes<3>& dual, const Plane& edgeWeight,
           Vec3{select(columns(x) < lastColumn, load(matte, at + 1) - here, 0.0F) * stepX,
                (load(matte, at + stride) - here) * (y < lastRow ? stepY : 0),
                (here - moved(before, at)) * load(step.motion.confidence, at) * stepT};
-      const Vec fit = load(edgeWeight, at) * roughInverseRoot(squaredNorm(next) + 1e-12F);
-      store(dual, at, next * min(fit, 1.0F));
+      const Vec inTime = timeWeight ? 0.0F : next.r;
+      const Vec size = square(next.y) + square(next.b) + square(inTime) + 1e-12F;
+      Vec3 fitted = next * min(load(edgeWeight, at) * roughInverseRoot(size), 1.0F);
+      if (timeWeight) fitted.r = clamp(next.r, -load(timeWeight, at), load(timeWeight, at));
+      store(dual, at, fitted);
     });
   };
   step.problem.active.forEach([&](const Rect& run) { step.motion.forEachBlock(run, update); });
@@ -138,7 +144,7 @@ HWY_EXPORT(inheritDual);
 
 struct SmoothingCache : AgentCache {
   Planes<3> dual;    ///< p across, down and in time. Zero outside the active region.
-  Plane edgeWeight;  ///< g
+  Plane edgeWeight;  ///< g, unless the learned agent gives it.
 };
 
 SmoothingCache& cacheOf(const AgentStep& step) { return *static_cast<SmoothingCache*>(step.cache); }
@@ -151,6 +157,7 @@ class SmoothingAgent : public SolverAgent {
   [[nodiscard]] std::unique_ptr<AgentCache> prepare(const Problem& problem) const override {
     auto cache = std::make_unique<SmoothingCache>();
     for (Plane& plane : cache->dual) plane = problem.estimate.filled(0);
+    if (problem.couplings.edgeWeight) return cache;
     cache->edgeWeight = problem.tuning.adaptive ? HWY_DYNAMIC_DISPATCH(edgeWeightOf)(problem)
                                                 : problem.estimate.filled(1);
     return cache;

@@ -3,6 +3,8 @@
 // An agent takes three steps on a frame. It proposes a matte for the whole picture; it prepares
 // for the tiles that were chosen from all the proposals; and it is applied in every iteration of
 // the consensus. The first two are nodes of the graph, and overlap other agents and other frames.
+// The built-in agents' proposals are at first only votes on where the subject is. In the chosen
+// tiles, agents/unmix.h turns them into true alpha.
 
 #include <memory>
 #include <optional>
@@ -17,6 +19,15 @@ namespace platematte {
 
 /// Only stops a divergent tuning or agent from overflowing.
 inline constexpr float kWildestMatte = 1e3F;
+
+/// A vote of 1 stands for log odds of half this, and a vote of a half for even odds.
+inline constexpr float kOddsPerVote = 12;
+/// Drawn scenes cannot vouch for more than these log odds on real ones.
+inline constexpr float kMostOdds = 8;
+/// Above these log odds of alpha a pixel is solid, and is not unmixed.
+inline constexpr float kOpaqueOdds = 3;
+/// Above this confidence a binding proposal starts to pin the matte.
+inline constexpr float kBindingConfidence = 0.9F;
 
 struct Guide;
 
@@ -33,14 +44,37 @@ struct AgentInput {
   const Guide* guide = nullptr;  ///< What the input's alpha says, if that is asked for.
 };
 
-/// What one agent makes of a frame by itself. Its planes are defined everywhere.
+/// What one agent makes of a frame by itself. Its planes are defined everywhere, or once it has
+/// been unmixed in the active tiles.
 struct Proposal {
   /// Above a half for subject. It may go beyond 0 and 1, so that strong evidence holds against
   /// smoothing however small the object. Absent if the agent sees no subject anywhere.
   Plane matte;
   Plane confidence;      ///< From 0, for no opinion, to 1. Absent means 1 everywhere.
   Region support;        ///< The matte is clear outside these tiles.
-  bool binding = false;  ///< Whether the refiner too must obey it where its confidence is full.
+  bool binding = false;  ///< Whether it pins the matte where its confidence is full.
+  Planes<2> odds;  ///< The segmentation network's, of presence and of alpha. Otherwise absent.
+};
+
+/// The tiles outside which a vote is clear.
+inline Region supportOf(const Plane& vote) { return Region::around(vote, 0.35F, 2); }
+
+/// Where the plate's texture shows through the subject.
+struct Veils {
+  Plane alpha;
+  Plane certainty;  ///< From 0 to 1.
+};
+
+/// What unmixing says of how each pixel goes with its neighbours. Defined in the active tiles, or
+/// absent if nothing was unmixed.
+struct Couplings {
+  // From 0 to 1. Absent without the matting network.
+  Plane edgeWeight;  ///< The cost of a step of alpha to the next pixel,
+  Plane timeWeight;  ///< and that of one from the frame before.
+  Plane hold;        ///< Scales the matting agent's hold on its input.
+
+  Colour slopes;  ///< Those that alpha is expected to have in each component of the colour.
+  Plane shading;  ///< The backdrop's brightness over the plate's, less 1.
 };
 
 /// One frame, as the consensus sees it. The planes are one size, a multiple of the tile's.
@@ -53,6 +87,10 @@ struct Problem {
   Plane estimate;  ///< The proposals' mean by confidence, and the cold start. Defined where active.
   Region active;   ///< Where the matte is solved for. Empty only if there is no subject.
   Region solid;    ///< Where it is 1 beyond doubt. It is 0 in neither.
+  Couplings couplings;
+  Veils veils;     ///< Absent if there are none.
+  Plane presence;  ///< The chance that a pixel has any subject in it. Defined where active, or
+                   ///< absent.
 
   [[nodiscard]] const Colour& frame() const { return *now.frame; }
   [[nodiscard]] const PlateView& plate() const { return *now.plate; }
@@ -119,8 +157,16 @@ struct Participant {
   Role role = Role::other;
 };
 
+/// Where the problem keeps the proposal of the agent with this role. Null if there is no such
+/// agent.
+inline std::optional<Proposal>* slotOf(Problem& problem, std::span<const Participant> agents,
+                                       Role role) {
+  const auto agent = std::ranges::find(agents, role, &Participant::role);
+  return agent == agents.end() ? nullptr : &problem.proposals[agent - agents.begin()];
+}
+
 /// Finds the background agent's r0.
-using Estimator = Proposal (*)(const AgentInput& input);
+using Estimator = std::optional<Proposal> (*)(const AgentInput& input);
 
 // Each agent's file gives its formula.
 std::unique_ptr<SolverAgent> makeMattingAgent();

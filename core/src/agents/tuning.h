@@ -2,7 +2,8 @@
 
 namespace platematte {
 
-/// The solver's constants. docs/method.md says what each does.
+/// The solver's constants. docs/method.md says what each does. These values serve the untrained
+/// agents; with the matting network, most are replaced by those that were fitted with it.
 struct Tuning {
   float lambda1 = 30;
   float eta = 1;
@@ -19,7 +20,7 @@ struct Tuning {
   float lambda3 = 0.45F;
   float betaX = 1;
   float betaY = 1;
-  float betaT = 0.25F;
+  float betaT = 1;
   float smoothingSteps = 3;
   float bm3dSigma = 0.3F;
 
@@ -29,6 +30,10 @@ struct Tuning {
   float iterations = 4;
   float tolerance = 0.004F;
   float warmStart = 1;
+  /// The share of a small change of the proposals that a warm start expects the matte to follow.
+  float changeFollowed = 0.5F;
+  /// How firmly the full-size slopes are held to the expected ones, in squared levels.
+  float stiffness = 100;
 
   // The paper's r0.
   float sigmaDelta = 10;
@@ -42,6 +47,9 @@ struct Tuning {
   /// shaded and fades inside the subject, and the total variation is cheap across new edges and
   /// where the picture has changed.
   bool adaptive = true;
+  /// Whether the learned agent runs its second network, which finds true alpha. If not, it votes.
+  bool mattingNetwork = true;
+  bool askTwice = false;  ///< Each network is also asked upside down, and the answers averaged.
 };
 
 }  // namespace platematte

@@ -51,9 +51,11 @@ std::shared_ptr<const FrameState> Consensus::release() {
 }
 
 void Consensus::retire(FrameState& frame) {
+  const std::shared_ptr<const Problem> problem = std::move(frame.problem);
+  frame.motion.reset();
   if (frame.agents.empty()) return;
   for (AgentState& agent : frame.agents) agent.cache.reset();
-  spare_ = {std::exchange(frame.agents, {}), frame.problem->active, frame.problem->solid};
+  spare_ = {std::exchange(frame.agents, {}), problem->active, problem->solid};
 }
 
 void Consensus::iterate() {

@@ -36,6 +36,7 @@ class Consensus {
   /// `frames` are consecutive and not empty. Returns whether all have converged.
   bool iterateOnce(std::span<FrameState* const> frames, const FrameState* before);
   std::shared_ptr<const FrameState> release();
+  /// Keeps only the matte and the figures.
   void retire(FrameState& frame);
 
   std::vector<Participant> agents_;

@@ -1,5 +1,7 @@
 #include "consensus/frame_state.h"
 
+#include "consensus/tiles.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "consensus/frame_state.cpp"
 #include <hwy/foreach_target.h>
@@ -15,13 +17,12 @@ namespace {
 /// Changes of the estimate up to which a start is wholly warm, and from which it is cold.
 constexpr float kWarmChange = 0.3F;
 constexpr float kColdChange = 0.7F;
-/// The share of a smaller change that the equilibrium is expected to follow.
-constexpr float kChangeFollowed = 0.5F;
 
 void startBlock(FrameState& state, const FrameState* previous, const Rect& block,
                 const Motion::Vector& vector) {
   const Plane& estimate = state.problem->estimate;
   const Shifted moved(vector, estimate.stride());
+  const float followed = state.problem->tuning.changeFollowed;
   forEachVec(block, estimate, [&](Offset at) {
     const Vec cold = unit(load(estimate, at));
     Vec warmth = 0.0F;
@@ -32,7 +33,7 @@ void startBlock(FrameState& state, const FrameState* previous, const Rect& block
       warmth = load(state.motion->confidence, at) * ramp(abs(change), kColdChange, kWarmChange);
     }
     const auto start = [&](const Plane& last) {
-      return flushTiny(mix(cold, moved(last, at) + change * kChangeFollowed, warmth));
+      return flushTiny(mix(cold, moved(last, at) + change * followed, warmth));
     };
     const Vec matte = previous != nullptr ? unit(start(previous->matte)) : cold;
     store(state.matte, at, matte);
@@ -96,24 +97,13 @@ namespace {
 
 /// The tiles outside the problem's active region that the spare planes do not have right.
 Region outdatedTiles(const Problem& problem, const SpareVariables& spare) {
-  enum Kind : std::uint8_t { clear, solid, active };
-  constexpr Size kTile = Motion::kBlock;
   const Size size = problem.estimate.size();
-  const auto kindsOf = [&](const Region& activeTiles, const Region& solidTiles) {
-    Grid<std::uint8_t> kinds({size.width / kTile.width, size.height / kTile.height}, clear);
-    for (const auto& [region, kind] : {std::pair{&activeTiles, active}, {&solidTiles, solid}}) {
-      for (const Rect& run : region->runs())
-        kinds.fill({run.left / kTile.width, run.top / kTile.height, run.right / kTile.width,
-                    run.bottom / kTile.height},
-                   kind);
-    }
-    return kinds;
-  };
-  const Grid<std::uint8_t> before = kindsOf(spare.active, spare.solid);
-  Grid<std::uint8_t> tiles = kindsOf(problem.active, problem.solid);
+  const Grid<TileKind> before = kindsOf(spare.active, spare.solid, size);
+  const Grid<TileKind> now = kindsOf(problem.active, problem.solid, size);
+  Grid<std::uint8_t> tiles(now.size());
   for (int i = 0; i < tiles.count(); ++i)
-    tiles[i] = tiles[i] != active && tiles[i] != before[i] ? 1 : 0;
-  return Region(tiles, kTile.height);
+    tiles[i] = now[i] != TileKind::active && now[i] != before[i] ? 1 : 0;
+  return Region(tiles, kSolverTile.height);
 }
 
 Plane renewed(Plane spare, const Plane& matte, const Region& outdated) {

@@ -47,20 +47,27 @@ double motionKernel(const Colour& now, const Colour& before, Size picture) {
   });
 }
 
-double disagreementKernel(const Problem& problem, Size picture) {
+double disagreementKernel(const Problem& problem, const Plane& ignored, const Plane& guided,
+                          Size picture) {
+  Rect bounds;
+  for (const std::optional<Proposal>& proposal : problem.proposals) {
+    if (proposal) bounds = bounds.joined(proposal->support.bounds());
+  }
   const auto disputed = [&](Offset at) {
     Vec most = 0.0F;
     Vec least = 0.0F;
+    const Vec overruled = max(ignored ? load(ignored, at) : 0.0F, guided ? load(guided, at) : 0.0F);
     for (const std::optional<Proposal>& proposal : problem.proposals) {
       if (!proposal) continue;
       const Vec confidence = proposal->confidence ? load(proposal->confidence, at) : 1.0F;
-      const Vec side = select(confidence > kSureConfidence, load(proposal->matte, at) - 0.5F, 0.0F);
+      const Vec vote = proposal->matte ? load(proposal->matte, at) : 0.0F;
+      const Vec side = select(confidence > kSureConfidence, vote - 0.5F, 0.0F);
       most = max(most, side);
       least = min(least, side);
     }
-    return select(min(most, -least) > kSureMargin, 1.0F, 0.0F);
+    return select(min(most, -least) * (1.0F - overruled) > kSureMargin, 1.0F, 0.0F);
   };
-  return meanOver(problem.active.runs(), picture, kRowStep, problem.frame()[0], disputed);
+  return meanOver({&bounds, 1}, picture, kRowStep, problem.frame()[0], disputed);
 }
 
 }  // namespace
@@ -82,8 +89,9 @@ double measureMotion(const Problem& problem, Size picture) {
 }
 
 HWY_EXPORT(disagreementKernel);
-double measureDisagreement(const Problem& problem, Size picture) {
-  return HWY_DYNAMIC_DISPATCH(disagreementKernel)(problem, picture);
+double measureDisagreement(const Problem& problem, const Plane& ignored, const Plane& guided,
+                           Size picture) {
+  return HWY_DYNAMIC_DISPATCH(disagreementKernel)(problem, ignored, guided, picture);
 }
 
 }  // namespace platematte

@@ -13,7 +13,9 @@ double measureCover(const Plane& matte, const Rect& bounds, Size picture);
 /// Where the frame plainly differs from the one before.
 double measureMotion(const Problem& problem, Size picture);
 
-/// Where one proposal is sure of subject, and another of backdrop.
-double measureDisagreement(const Problem& problem, Size picture);
+/// Where one vote is sure of subject, and another of backdrop, and nothing overrules the two.
+/// `ignored`, and the guide's confidence `guided`, may be absent.
+double measureDisagreement(const Problem& problem, const Plane& ignored, const Plane& guided,
+                           Size picture);
 
 }  // namespace platematte

@@ -10,6 +10,7 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
+#include "evidence/envelope-inl.h"
 #include "evidence/noise-inl.h"
 
 /// The squared distance from the plate, in deviations, that a column of four pixels must have on
@@ -32,6 +33,17 @@ Region findChangesKernel(const Colour& frame, const PlateView& plate, float tole
         const Variance variance = varianceAt(plate, at);
         distance += square(miss.y) * roughInverse(variance.luma) +
                     (square(miss.b) + square(miss.r)) * roughInverse(variance.chroma);
+      }
+      if (!any(distance > limit)) continue;
+      // Edges that are slightly out of place would have the networks run all over the picture.
+      distance = 0.0F;
+      for (Offset at = y * stride + x, row = 0; row < kRows; ++row, at += stride) {
+        const Vec3 colour = load(frame, at);
+        const Envelope envelope = envelopeAt(plate, at);
+        const Variance variance = varianceAt(plate, at);
+        distance +=
+            squaredMiss(colour.y, envelope.low.y, envelope.high.y) * roughInverse(variance.luma) +
+            chromaMiss(colour, envelope, 1.0F) * roughInverse(variance.chroma);
       }
       if (any(distance > limit)) changed = 1;
     }

@@ -105,21 +105,21 @@ namespace platematte {
 
 HWY_EXPORT(poolOdds);
 
-Proposal weighEvidence(const AgentInput& input) {
+std::optional<Proposal> weighEvidence(const AgentInput& input) {
   const Colour& frame = *input.now.frame;
   const PlateView& view = *input.now.plate;
   const float tolerance = toleranceOf(input.sensitivity);
   const Region changed = view.spared ? Region::whole(frame[0].size()) : input.changed;
-  if (changed.empty()) return {};
+  if (changed.empty()) return Proposal{};
   Plane odds = judgePixels(frame, view, changed, tolerance);
   extendBeyondPlate(view.covered, odds);
   if (input.ignored) replaceUnder(input.ignored, odds.filled(-20), odds);
 
   // Lone pixels cannot survive the consensus, so they need not make their tile active.
   Proposal proposal{.support = Region::around(soften(odds), 1.0F, 8)};
-  if (proposal.support.empty()) return {};
+  if (proposal.support.empty()) return Proposal{};
   proposal.matte = HWY_DYNAMIC_DISPATCH(poolOdds)(frame, view, odds, proposal.support);
-  dismissFoliage(frame, view, proposal.support.bounds(), tolerance, proposal.matte);
+  dismissFoliage(frame, view, proposal.support.bounds(), tolerance, {}, proposal.matte);
   return proposal;
 }
 

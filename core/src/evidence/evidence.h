@@ -5,6 +5,6 @@
 namespace platematte {
 
 /// The background agent's r0, from the pooled log odds of subject against plate or shadow.
-Proposal weighEvidence(const AgentInput& input);
+std::optional<Proposal> weighEvidence(const AgentInput& input);
 
 }  // namespace platematte

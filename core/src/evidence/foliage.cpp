@@ -19,6 +19,8 @@ constexpr float kSameColour = 10;
 /// The share of its samples that must be new in an object.
 constexpr float kLeastNovelty = 0.4F;
 constexpr int kMostSamples = 48;
+/// With these mean log odds a shape stands, though its colours are the backdrop's, as at night.
+constexpr float kSureOdds = 2;
 
 /// The squared distance from a pixel of one picture to the nearest colour close by in another.
 float nearestNearby(const Colour& from, int x, int y, const Colour& among) {
@@ -33,36 +35,37 @@ float nearestNearby(const Colour& from, int x, int y, const Colour& among) {
   return -maxOfLanes(-least);
 }
 
-bool onlyStirred(const Blob& blob, const Colour& frame, const PlateView& view, float tolerance) {
-  const float alike = (squared(kSameColour) + view.noise.luma) * tolerance;
+/// The mean of value(x, y) over some of a blob's pixels.
+template <class Value>
+float sampledMean(const Blob& blob, const Value& value) {
   const int step = blob.area / kMostSamples + 1;
   int place = 0;
-  float novel = 0;
+  float sum = 0;
   float samples = 0;
   for (const Rect& run : blob.runs) {
-    for (; place < run.width(); place += step) {
-      const int x = run.left + place;
-      const float distance = std::max(nearestNearby(frame, x, run.top, view.mean),
-                                      nearestNearby(view.mean, x, run.top, frame));
-      novel += distance / (distance + alike);
-      ++samples;
-    }
+    for (; place < run.width(); place += step, ++samples) sum += value(run.left + place, run.top);
     place -= run.width();
   }
-  return novel < kLeastNovelty * samples;
+  return sum / samples;
 }
 
-/// A spared subject is the same as the plate, which holds it for the time being.
-bool spared(const Blob& blob, const PlateView& view) {
-  float share = 0;
-  if (view.spared) blob.forEachPixel([&](int x, int y) { share += view.spared(x, y); });
-  return 2 * share > static_cast<float>(blob.area);
+bool onlyStirred(const Blob& blob, const Colour& frame, const PlateView& view, float tolerance) {
+  const float alike = (squared(kSameColour) + view.noise.luma) * tolerance;
+  const auto novelty = [&](int x, int y) {
+    const float distance =
+        std::max(nearestNearby(frame, x, y, view.mean), nearestNearby(view.mean, x, y, frame));
+    return distance / (distance + alike);
+  };
+  return sampledMean(blob, novelty) < kLeastNovelty;
 }
 
 void dismissKernel(const Colour& frame, const PlateView& view, const Rect& bounds, float tolerance,
-                   Plane& estimate) {
+                   const Plane& odds, Plane& estimate) {
   for (const Blob& blob : findBlobs(estimate, 0.5F, bounds)) {
-    if (spared(blob, view) || !onlyStirred(blob, frame, view, tolerance)) continue;
+    // A spared subject is the same as the plate, which holds it for the time being.
+    if (view.spared && sampledMean(blob, view.spared) > 0.5F) continue;
+    if ((odds && sampledMean(blob, odds) > kSureOdds) || !onlyStirred(blob, frame, view, tolerance))
+      continue;
     for (const Rect& run : blob.runs) estimate.fill(run, 0);
   }
 }
@@ -76,8 +79,8 @@ namespace platematte {
 
 HWY_EXPORT(dismissKernel);
 void dismissFoliage(const Colour& frame, const PlateView& view, const Rect& bounds, float tolerance,
-                    Plane& estimate) {
-  HWY_DYNAMIC_DISPATCH(dismissKernel)(frame, view, bounds, tolerance, estimate);
+                    const Plane& odds, Plane& estimate) {
+  HWY_DYNAMIC_DISPATCH(dismissKernel)(frame, view, bounds, tolerance, odds, estimate);
 }
 
 }  // namespace platematte

@@ -10,11 +10,9 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
+#include "evidence/envelope-inl.h"
 #include "evidence/noise-inl.h"
 #include "evidence/shadow-inl.h"
-
-/// Pixels by which the camera or the scene may tremble.
-constexpr float kTremble = 0.7F;
 
 // Costs are negative log likelihoods, against a pixel that equals the plate.
 constexpr float kSubjectCost = 4.5F;
@@ -23,6 +21,9 @@ constexpr float kShadowCost = 2;
 /// shadow says less still, as grey clothes match too.
 constexpr float kLowestOdds = -1.5F;
 constexpr float kShadowOdds = -0.2F;
+/// Few clothes have just the hue of a backdrop with this much chroma.
+constexpr float kVivid = 35;
+constexpr float kVividShadowOdds = -0.6F;
 constexpr float kHighestOdds = 6;
 /// Odds that would be this high, were they not limited, are of a colour that no light could give
 /// the plate. It gains the last, which outweighs the learned agent's surest denial.
@@ -33,35 +34,6 @@ constexpr float kPlainOdds = 24;
 constexpr float kChangedTexture = 3;
 constexpr float kChangedOdds = 1.2F;
 constexpr float kKeptTexture = 4.8F;
-
-struct Envelope {
-  Vec3 low, high;
-};
-
-/// What a pixel of the plate may look like if the camera or the scene trembles.
-HWY_INLINE Envelope envelopeAt(const PlateView& view, Offset at) {
-  const Vec3 centre = load(view.mean, at);
-  Vec3 low = centre;
-  Vec3 high = centre;
-  forWindow(at, view.mean[0].stride(), [&](Offset other) {
-    const Vec3 p = load(view.mean, other);
-    low = {min(low.y, p.y), min(low.b, p.b), min(low.r, p.r)};
-    high = {max(high.y, p.y), max(high.b, p.b), max(high.r, p.r)};
-  });
-  high = mix(centre, high, kTremble);
-  // What was burnt out may be any brighter.
-  if (view.clipped) high.y = mix(high.y, 255.0F, load(view.clipped, at));
-  return {mix(centre, low, kTremble), high};
-}
-
-HWY_INLINE Vec squaredMiss(Vec value, Vec low, Vec high) {
-  return square(value - clamp(value, low, high));
-}
-
-HWY_INLINE Vec chromaMiss(const Vec3& colour, const Envelope& envelope, Vec gain) {
-  return squaredMiss(colour.b, envelope.low.b * gain, envelope.high.b * gain) +
-         squaredMiss(colour.r, envelope.low.r * gain, envelope.high.r * gain);
-}
 
 /// Up to 1 where the steps to the four neighbours are the plate's, scaled by `gain` as a shadow
 /// would, and down to −1 where texture is hidden or added.
@@ -103,7 +75,9 @@ Plane judgePixelsKernel(const Colour& frame, const PlateView& view, const Region
     const Vec kept = keptTexture(frame[0], view.mean[0], at, gain, luma * 16.0F);
     const Vec changed = max(-kept, 0.0F);
     const Vec againstPlate = asPlate + log(luma * (1 / 25.0F)) * 0.5F - kSubjectCost;
-    const Vec againstShadow = max(asShadow + changed * kChangedTexture - kSubjectCost, kShadowOdds);
+    const Vec vivid = ramp(square(plate.b) + square(plate.r), 0, squared(kVivid));
+    const Vec againstShadow = max(asShadow + changed * kChangedTexture - kSubjectCost,
+                                  mix(kShadowOdds, kVividShadowOdds, vivid));
     Vec odds = clamp(min(againstPlate, againstShadow), kLowestOdds, kHighestOdds);
     // Texture that shows through does not count against a plainly new colour: that is a veil.
     odds = min(odds + changed * kChangedOdds -

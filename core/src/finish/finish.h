@@ -7,7 +7,7 @@
 #include "finish/cleaner.h"
 #include "image/still.h"
 #include "platematte/summary.h"
-#include "refine/refiner.h"
+#include "refine/refine.h"
 #include "support/parallel.h"
 
 namespace platematte {

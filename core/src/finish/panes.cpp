@@ -46,6 +46,7 @@ struct Cell {
 std::vector<Cell> cellsOf(std::span<const Pane> proposals, const Plane& consensus) {
   std::vector<Cell> cells{{"BACKGROUND"}, {"LEARNED"}, {"GUIDE"}, {"CONSENSUS", &consensus}};
   for (const Pane& pane : proposals) {
+    if (!pane.proposed) continue;
     Cell& cell = pane.role == Role::background ? cells[0]
                  : pane.role == Role::learned  ? cells[1]
                  : pane.role == Role::guide    ? cells[2]
@@ -110,9 +111,29 @@ void drawLabel(std::string_view label, const Rect& place, int dot, Sheet& sheet)
 
 }  // namespace
 
-Pane paneOf(Role role, const Proposal& proposal) {
+Pane paneOf(Role role, const std::optional<Proposal>& proposal) {
+  if (!proposal) return {role};
   const auto copied = [](const Plane& plane) { return plane ? plane.copy() : Plane(); };
-  return {role, copied(proposal.matte), copied(proposal.confidence)};
+  return {role, true, copied(proposal->matte), copied(proposal->confidence)};
+}
+
+void showUnmixed(const Problem& problem, std::span<Pane> panes) {
+  const auto learned = std::ranges::find(panes, Role::learned, &Pane::role);
+  if (learned == panes.end() || !problem.couplings.hold) return;
+  for (std::size_t i = 0; i < panes.size(); ++i) {
+    Pane& pane = panes[i];
+    if (pane.role == Role::background && !pane.proposed) {
+      // It has left it to the network to find the subject.
+      pane = {pane.role, true, learned->matte ? learned->matte.copy() : Plane()};
+    }
+    const bool unmixed = pane.role == Role::learned || pane.role == Role::background;
+    if (!unmixed || !pane.matte) continue;
+    for (const Rect& run : problem.active.runs()) {
+      for (int y = run.top; y < run.bottom; ++y)
+        std::copy_n(problem.proposals[i].value().matte.row(y) + run.left, run.width(),
+                    pane.matte.row(y) + run.left);
+    }
+  }
 }
 
 void drawPanes(const FullFrame& frame, std::span<const Pane> proposals, const Plane& consensus) {

@@ -14,7 +14,7 @@ namespace platematte::HWY_NAMESPACE {
 /// Where one vector of large pixels lies in small planes of one size.
 struct Magnifier {
   struct Row {
-    Offset above, below, nearest;
+    Offset above, below;
     float share;
   };
 
@@ -31,15 +31,12 @@ struct Magnifier {
   HWY_INLINE Vec3 linear(const Colour& colour) const {
     return {linear(colour[0]), linear(colour[1]), linear(colour[2])};
   }
-  /// A third of the work, for what varies slowly.
-  HWY_INLINE Vec nearest(const Plane& plane) const {
-    return closest(plane.data() + first + row.nearest);
-  }
 
   Offset first;
-  NearGather left, right, closest;
+  NearGather left, right;
   Vec share;
   Row row;
+  Point place;  ///< Of the vector in the large plane.
 };
 
 /// Calls body(offset, magnifier) for each vector of `part` of the plane `large`, whose first pixel
@@ -61,7 +58,7 @@ HWY_FLATTEN void forEachMagnified(const Plane& small, int factor, Point corner, 
       const float share = place - static_cast<float>(whole);
       const Offset above = whole * small.stride();
       const Offset below = share > 0 ? above + small.stride() : above;
-      rows[y] = {above, below, share > 0.5F ? below : above, share};
+      rows[y] = {above, below, share};
     }
     for (int x = part.left; x < part.right; x += kLanes) {
       const Vec place = clamp((columns(corner.x + x) + 0.5F) / scale - 0.5F, 0.0F,
@@ -72,11 +69,12 @@ HWY_FLATTEN void forEachMagnified(const Plane& small, int factor, Point corner, 
       Magnifier magnifier{static_cast<Offset>(first),
                           NearGather(left),
                           NearGather(left + select(share > 0.0F, 1.0F, 0.0F)),
-                          NearGather(left + select(share > 0.5F, 1.0F, 0.0F)),
                           share,
+                          {},
                           {}};
       for (int y = 0; y < count; ++y) {
         magnifier.row = rows[y];
+        magnifier.place = {x, top + y};
         local((top + y) * stride + x, magnifier);
       }
     }

@@ -71,10 +71,10 @@ void writeAlpha(const Canvas& canvas, const Rect& rect, const Plane& alpha, Poin
 void copyPixels(const Raster& from, const Canvas& to, const Rect& rect, bool opaque,
                 PlanePool& pool);
 
-/// Whether the two are planar, with the same 8-bit codes for the same colours.
-bool sharePlanes(const Raster& from, const Canvas& to);
+/// Whether the 8-bit codes of the one can go into the other as they are.
+bool shareCodes(const Raster& from, const Canvas& to);
 
-/// Between two such with 2x2 chroma, copies that of the blocks that are opaque in `to`.
+/// Between two such, copies the subsampled chroma of the pixels that are opaque in `to`.
 void copyOpaqueChroma(const Raster& from, const Canvas& to, const Rect& rect);
 
 /// The grey of transparent pixels. It is the colour least unlike any subject's.

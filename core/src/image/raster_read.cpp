@@ -1,3 +1,5 @@
+#include <hwy/cache_control.h>
+
 #include "image/raster.h"
 #include "image/resample.h"
 
@@ -160,31 +162,34 @@ void sumGroups(float* row, int count, int factor) {
 }
 
 /// Adds up rows of bytes as 16-bit words, of which a vector holds twice as many as of floats.
-void sumByteRows(const std::uint8_t* from, Offset stride, int count, int rows, float* to) {
-  int x = 0;
+void sumByteRows(const std::uint8_t* from, Offset stride, int count, int rows, std::uint8_t* to) {
+  Offset x = 0;
 #if HWY_TARGET != HWY_SCALAR
   const hn::Repartition<std::uint16_t, Floats> words;
   const hn::Rebind<std::uint8_t, decltype(words)> bytes;
-  const hn::Half<decltype(words)> half;
   for (; x + 2 * kLanes <= count; x += 2 * kLanes) {
     auto total = hn::Zero(words);
-    for (int y = 0; y < rows; ++y)
+    for (int y = 0; y < rows; ++y) {
+      // A new frame is not in the cache, and its rows are too short for the CPU to look ahead.
+      hwy::Prefetch(from + (y + rows) * stride + x);
       total = hn::Add(total, hn::PromoteTo(words, hn::LoadU(bytes, from + y * stride + x)));
-    store(to + x, hn::ConvertTo(Floats(), hn::PromoteTo(Integers(), hn::LowerHalf(half, total))));
-    store(to + x + kLanes,
-          hn::ConvertTo(Floats(), hn::PromoteTo(Integers(), hn::UpperHalf(half, total))));
+    }
+    hn::StoreU(total, words, reinterpret_cast<std::uint16_t*>(to) + x);
   }
 #endif
   for (; x < count; ++x) {
-    int total = 0;
+    std::uint16_t total = 0;
     for (int y = 0; y < rows; ++y) total += from[y * stride + x];
-    to[x] = static_cast<float>(total);
+    std::memcpy(to + 2 * x, &total, sizeof total);
   }
 }
 
-/// One row of block means of one component. `sums` is scratch, as wide as the whole blocks.
-void shrinkRow(const Raster& raster, int c, int factor, int y, Plane& sums, float* to) {
+/// One row of block means of one component. `sums` is scratch, as wide as the whole blocks, and
+/// `words` keeps the sums of a plane's bytes for its next component.
+void shrinkRow(const Raster& raster, int c, int factor, int y, Plane& sums, std::uint8_t* words,
+               float* to) {
   const Layout& layout = raster.coding.layout;
+  const Component& component = layout.colour[c];
   const Size block = layout.block(c);
   const int available = layout.samples(c, raster.size).width;
   const int top = y * factor;
@@ -192,16 +197,22 @@ void shrinkRow(const Raster& raster, int c, int factor, int y, Plane& sums, floa
   // Where blocks hold whole chroma rows, each is read once and not once for each of its pixels.
   const int skip = factor % block.height == 0 ? block.height : 1;
   float* row = sums.row(0);
-  const bool bytes =
-      layout.sampleBytes() == 1 && layout.colour[c].step == 1 && skip == block.height;
-  if (bytes) {
-    sumByteRows(raster.at(layout.colour[c], 0, top / skip), raster.strides[layout.colour[c].plane],
-                available, divideUp(bottom - top, skip), row);
-  }
-  for (int source = top; !bytes && source < bottom; source += skip) {
-    const RowReader read = source == top ? rowReader<false>(layout, layout.colour[c])
-                                         : rowReader<true>(layout, layout.colour[c]);
-    read(raster.at(layout.colour[c], 0, source / block.height), available, available, row);
+  if (layout.sampleBytes() == 1 && component.step != 3 && skip == block.height) {
+    if (c == 0 || layout.colour[c - 1].plane != component.plane) {
+      sumByteRows(raster.at({component.plane}, 0, top / skip), raster.strides[component.plane],
+                  layout.planeBytes(component.plane, raster.size).width,
+                  divideUp(bottom - top, skip), words);
+    }
+    const RowReader read = component.step == 1   ? convertSamples<std::uint16_t, 1, false>
+                           : component.step == 2 ? convertSamples<std::uint16_t, 2, false>
+                                                 : convertSamples<std::uint16_t, 4, false>;
+    read(words + 2 * Offset{component.first}, available, available + kGroup + 1, row);
+  } else {
+    for (int source = top; source < bottom; source += skip) {
+      const RowReader read =
+          source == top ? rowReader<false>(layout, component) : rowReader<true>(layout, component);
+      read(raster.at(component, 0, source / block.height), available, available, row);
+    }
   }
   const int count = sums.width() / factor;
   std::fill(row + available, row + divideUp(sums.width(), block.width), float{row[available - 1]});
@@ -225,8 +236,10 @@ Colour shrinkKernel(const Raster& raster, int factor, Size size, PlanePool& pool
   for (int c = components; c < 3; ++c) colour[c].fill(0);
   forEachBand(filled, [&](const Rect& band) {
     Plane sums(pool, {filled.width() * factor, 2});
+    std::vector<std::uint8_t> words(sizeof(std::uint64_t) * (sums.width() + 2 * kGroup));
     for (int y = band.top; y < band.bottom; ++y) {
-      for (int c = 0; c < components; ++c) shrinkRow(raster, c, factor, y, sums, colour[c].row(y));
+      for (int c = 0; c < components; ++c)
+        shrinkRow(raster, c, factor, y, sums, words.data(), colour[c].row(y));
       decode(raster, {0, y, band.right, y + 1}, colour);
     }
   });

@@ -1,7 +1,5 @@
 #include "image/region.h"
 
-#include "image/resample.h"
-
 namespace platematte {
 
 Region::Region(const Grid<std::uint8_t>& tiles, int tileHeight) {
@@ -27,18 +25,19 @@ Region Region::whole(Size size) {
   return Region(Grid<std::uint8_t>({size.width / kTile, size.height / kTile}, 1));
 }
 
-Region Region::around(const Plane& plane, float level, int reach) {
-  constexpr int kBlock = 4;
-  const Plane peaks = poolMaximum(plane, kBlock);
-  Grid<std::uint8_t> tiles({plane.width() / kTile, plane.height() / kTile});
-  for (int y = 0; y < peaks.height(); ++y) {
-    for (int x = 0; x < peaks.width(); ++x) {
-      if (peaks(x, y) > level) {
-        tiles.fill(Rect{x, y, x + 1, y + 1}.times(kBlock).grown(reach).cells(kTile), 1);
-      }
+std::vector<Rect> Region::boxes(int margin, const Rect& within) const {
+  std::vector<Rect> found;
+  for (const Rect& run : runs_) {
+    Rect box = run.grown(margin).cells(kTile).times(kTile).within(within);
+    const auto touches = [&](const Rect& other) { return !other.within(box).empty(); };
+    for (auto other = found.begin();
+         (other = std::ranges::find_if(found, touches)) != found.end();) {
+      box = box.joined(*other);
+      found.erase(other);
     }
+    found.push_back(box);
   }
-  return Region(tiles);
+  return found;
 }
 
 Plane Region::fencedLike(const Plane& model) const {

@@ -50,6 +50,9 @@ class Region {
     return std::accumulate(parts.begin(), parts.end(), 0.0);
   }
 
+  /// Boxes of whole square tiles that do not overlap, round the region and `margin` pixels more.
+  [[nodiscard]] std::vector<Rect> boxes(int margin, const Rect& within) const;
+
   /// A plane that is zero in the ring of pixels round the region, and undefined elsewhere.
   [[nodiscard]] Plane fencedLike(const Plane& model) const;
 

@@ -185,14 +185,14 @@ void findVectors(const Observation& now, const Observation& previous, const Regi
 }
 
 void judgeVectors(const Observation& now, const Observation& previous, const Region& region,
-                  const Plane& matte, bool followed, Motion& motion) {
+                  bool followed, Motion& motion) {
   const Colour& frame = *now.frame;
-  const Offset stride = matte.stride();
+  const Offset stride = frame[0].stride();
   const float quiet = 6.0F * now.plate->noise.luma + kSlightChange;
   region.forEach([&](const Rect& run) {
     motion.forEachBlock(run, [&](const Rect& block, const Motion::Vector& vector) {
       const Shifted moved(vector, stride);
-      const float subject = sumOver(block, matte, [&](Offset at) {
+      forEachVec(block, frame[0], [&](Offset at) {
         const Vec3 change = load(frame, at) - moved(*previous.frame, at);
         // Against the plate too, so that a change of exposure or of backdrop is no change.
         Vec error =
@@ -207,10 +207,7 @@ void judgeVectors(const Observation& now, const Observation& previous, const Reg
         }
         const Vec confidence = 1.0F / (square(error * roughInverse(allowed)) + 1.0F);
         store(motion.confidence, at, confidence);
-        return confidence * unit(load(matte, at));
       });
-      motion.vectors(block.left / kBlock.width, block.top / kBlock.height).subject =
-          subject / static_cast<float>(kBlock.area());
     });
   });
 }
@@ -222,27 +219,6 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace platematte {
 
-Motion::Vector Motion::near(Position place) const {
-  constexpr int kReach = 3;
-  const Point centre{static_cast<int>(place.x) / kBlock.width,
-                     static_cast<int>(place.y) / kBlock.height};
-  const Rect around = Rect::of({1, 1}, centre).grown(kReach).within(vectors.rect());
-  // The best one, as a mean of two limbs' motions would be that of neither.
-  Vector best;
-  double most = 0;
-  for (int y = around.top; y < around.bottom; ++y) {
-    for (int x = around.left; x < around.right; ++x) {
-      const double across = (x + 0.5) * kBlock.width - place.x;
-      const double down = (y + 0.5) * kBlock.height - place.y;
-      const double say = vectors(x, y).subject / (across * across + down * down + kBlock.area());
-      if (say <= most) continue;
-      most = say;
-      best = vectors(x, y);
-    }
-  }
-  return best;
-}
-
 HWY_EXPORT(findVectors);
 HWY_EXPORT(judgeVectors);
 Motion estimateMotion(const Observation& now, const Observation& previous, const Region& region,
@@ -253,7 +229,7 @@ Motion estimateMotion(const Observation& now, const Observation& previous, const
   if (!previous || model == MotionModel::none) return motion;
   const bool followed = model == MotionModel::followed;
   if (followed) HWY_DYNAMIC_DISPATCH(findVectors)(now, previous, region, matte, motion);
-  HWY_DYNAMIC_DISPATCH(judgeVectors)(now, previous, region, matte, followed, motion);
+  HWY_DYNAMIC_DISPATCH(judgeVectors)(now, previous, region, followed, motion);
   return motion;
 }
 

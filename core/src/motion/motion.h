@@ -11,9 +11,8 @@ struct Motion {
   static constexpr Size kBlock{Region::kTile, 8};
 
   struct Vector {
-    float x = 0;        ///< The block was this far to the right in the frame before,
-    float y = 0;        ///< and this far down. It was wholly in the picture.
-    float subject = 0;  ///< The share of the block that is subject, and is explained by this.
+    float x = 0;  ///< The block was this far to the right in the frame before,
+    float y = 0;  ///< and this far down. It was wholly in the picture.
   };
 
   /// Calls body(block, vector) for the blocks of a run of tiles.
@@ -24,9 +23,6 @@ struct Motion {
         body(Rect::of(kBlock, {left, top}), vectors(left / kBlock.width, top / kBlock.height));
     }
   }
-
-  /// The motion of the subject nearest to a place. Stray hairs move with it.
-  [[nodiscard]] Vector near(Position place) const;
 
   Grid<Vector> vectors;  ///< Zero outside the region for which they were found.
   /// 1 where a pixel is as it was where its block came from, and 0 where it is not, as when it

@@ -146,8 +146,8 @@ constexpr std::array kTable{
         {"shadows", "Shadows", "What becomes of the subject's cast shadow."}, kShadows),
     choice<&AllOptions::backdrop>(
         {"backdrop", "Backdrop",
-         "The colour of pixels that are not opaque. Opaque pixels never change, and the presets "
-         "fast and paper leave soft ones as they came."},
+         "The colour of pixels that are not opaque. Opaque pixels never change, and the preset "
+         "paper leaves soft ones as they came."},
         kBackdrops),
     number<&AllOptions::clipBlack>(
         {"clip-black", "Clip black",

@@ -21,7 +21,7 @@ Colour rgbOf(const Colour& colour) {
 
 }  // namespace
 
-Proposal weighAsPublished(const AgentInput& input) {
+std::optional<Proposal> weighAsPublished(const AgentInput& input) {
   Tuning tuning = input.tuning;
   tuning.sigmaDelta *= std::sqrt(toleranceOf(input.sensitivity));
   const Colour seen = rgbOf(*input.now.frame);
@@ -31,7 +31,7 @@ Proposal weighAsPublished(const AgentInput& input) {
   for (int y = 0; y < edges.height(); ++y) {
     for (int x = 0; x < edges.width(); ++x) estimate(x, y) *= edges(x, y);
   }
-  return {.matte = std::move(estimate), .support = Region::whole(edges.size())};
+  return Proposal{.matte = std::move(estimate), .support = Region::whole(edges.size())};
 }
 
 }  // namespace platematte

@@ -14,6 +14,6 @@ Plane colourTerm(const Colour& frame, const Colour& plate, const Tuning& tuning)
 Plane edgeTerm(const Colour& frame, const Colour& plate, const Tuning& tuning);
 
 /// r0 = rc · re, for the whole picture. The sensitivity scales σδ.
-Proposal weighAsPublished(const AgentInput& input);
+std::optional<Proposal> weighAsPublished(const AgentInput& input);
 
 }  // namespace platematte

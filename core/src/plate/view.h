@@ -5,8 +5,8 @@
 
 namespace platematte {
 
-/// The plate as it would look in one frame, at the working size. This is all that the agents and
-/// the refiners know of it, and it never changes once it is made. Absent planes mean zero.
+/// The plate as it would look in one frame, at the working size. This is all that the agents
+/// know of it, and it never changes once it is made. Absent planes mean zero.
 struct PlateView {
   Colour mean;         ///< The expected picture, with extended margins.
   Planes<2> variance;  ///< Of luma and of chroma, as learned for each pixel.

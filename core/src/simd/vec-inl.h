@@ -37,6 +37,7 @@ HWY_INLINE Vec unit(Vec a) { return clamp(a, 0.0F, 1.0F); }
 HWY_INLINE Vec mix(Vec from, Vec to, Vec share) { return from + share * (to - from); }
 /// 0 at `from`, 1 at `to`, and flat beyond both.
 HWY_INLINE Vec ramp(Vec a, float from, float to) { return unit((a - from) * (1 / (to - from))); }
+HWY_INLINE Vec sigmoid(Vec odds) { return 1.0F / (exp(-odds) + 1.0F); }
 /// Decaying state would end up subnormal, which is slow, and the FPU's mode is not ours to set.
 HWY_INLINE Vec flushTiny(Vec a) { return select(abs(a) < 1e-6F, 0.0F, a); }
 HWY_INLINE Vec columns(int x) { return laneNumbers() + static_cast<float>(x); }

@@ -45,11 +45,18 @@ HWY_INLINE Vec max(Vec a, Vec b) { return hn::Max(a.raw, b.raw); }
 HWY_INLINE Vec abs(Vec a) { return hn::Abs(a.raw); }
 HWY_INLINE Vec sqrt(Vec a) { return hn::Sqrt(a.raw); }
 HWY_INLINE Vec floor(Vec a) { return hn::Floor(a.raw); }
+/// Adding this rounds a small number, and leaves it as an integer in the sum's lowest 22 bits.
+/// Highway's NearestInt() takes five instructions, as it guards against overflow.
+inline constexpr float kRounder = 0x1.8p23F;
+HWY_INLINE hn::Vec<Integers> roundedBits(Vec a) {
+  return hn::BitCast(Integers(), (a + kRounder).raw);
+}
+
 /// With a relative error of 0.00001.
 HWY_INLINE Vec exp(Vec a) {
   const Vec twos = min(max(a, -60.0F), 60.0F) * std::numbers::log2e_v<float>;
-  const auto whole = hn::NearestInt(twos.raw);
-  const Vec f = twos - hn::ConvertTo(Floats(), whole);
+  const auto whole = roundedBits(twos);
+  const Vec f = twos - (Vec(hn::BitCast(Floats(), whole)) - kRounder);
   const Vec power = (((f * 0.00966637F + 0.0559220F) * f + 0.2402235F) * f + 0.6931210F) * f + 1.0F;
   return hn::BitCast(Floats(),
                      hn::Add(hn::BitCast(Integers(), power.raw), hn::ShiftLeft<23>(whole)));
@@ -146,12 +153,14 @@ HWY_INLINE Vec loadSamples(const std::uint8_t* from) {
 template <class Sample>
 HWY_INLINE void storeSamples(std::uint8_t* to, Vec value) {
   const hn::Rebind<Sample, Floats> samples;
-  hn::StoreU(hn::DemoteTo(samples, hn::NearestInt(value.raw)), samples,
-             reinterpret_cast<Sample*>(to));
+  const auto whole = hn::And(roundedBits(value), hn::Set(Integers(), hwy::LimitsMax<Sample>()));
+  hn::StoreU(hn::DemoteTo(samples, whole), samples, reinterpret_cast<Sample*>(to));
 }
 
 HWY_INLINE void storeInterleavedBytes(std::uint8_t* to, const std::array<Vec, 4>& values) {
-  auto word = hn::NearestInt(values[3].raw);
-  for (int i = 2; i >= 0; --i) word = hn::Or(hn::ShiftLeft<8>(word), hn::NearestInt(values[i].raw));
+  const auto pair = [&](int i) {
+    return hn::Or(roundedBits(values[i]), hn::ShiftLeft<8>(roundedBits(values[i + 1])));
+  };
+  const auto word = hn::OrAnd(hn::ShiftLeft<16>(pair(2)), pair(0), hn::Set(Integers(), 0xFFFF));
   hn::StoreU(word, Integers(), reinterpret_cast<std::int32_t*>(to));
 }

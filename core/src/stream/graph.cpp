@@ -1,7 +1,7 @@
-//                              ┌► propose ─┐         ┌► prepare ─┐
-//  shrink ─► repair ─► compare ┼► propose ─┼► tiles ─┼► prepare ─┼► solve ─► survey ─► refine
-//              ▲               └► ...     ─┘         └► motion  ─┘    │
-//              └───────────────────── feedback ───────────────────────┘
+//                              ┌► propose ─┐                  ┌► prepare ─┐
+//  shrink ─► repair ─► compare ┼► propose ─┼► tiles ─► unmix ─┼► prepare ─┼► solve ─► survey
+//              ▲               └► ...     ─┘                  └► motion  ─┘    │         ▼
+//              └─────────────────────── feedback ──────────────────────────────┘      refine
 #include "stream/graph.h"
 
 #include <oneapi/tbb/flow_graph.h>
@@ -115,6 +115,7 @@ struct Graph::Nodes {
                }),
         compare(inAnyOrder(stages, &Stages::compare)),
         tiles(inAnyOrder(stages, &Stages::chooseTiles)),
+        unmix(inAnyOrder(stages, &Stages::unmix)),
         solve(graph, flow::serial,
               [&](const Ticket& ticket, Fork::output_ports_type& ports) {
                 const std::vector<JobPtr> left = stages.solve(ticket.job);
@@ -143,7 +144,8 @@ struct Graph::Nodes {
     flow::make_edge(repair, compare);
     flow::make_edge(compare, beforePropose);
     propose.connect(beforePropose, tiles);
-    prepare.connect(tiles, beforeSolve);
+    flow::make_edge(tiles, unmix);
+    prepare.connect(unmix, beforeSolve);
     flow::make_edge(beforeSolve, solve);
     flow::make_edge(flow::output_port<0>(solve), survey);
     flow::make_edge(flow::output_port<1>(solve), flow::input_port<1>(withFeedback));
@@ -183,6 +185,7 @@ struct Graph::Nodes {
   Sequencer beforePropose{graph};
   ParallelNodes propose{graph};
   Step tiles;
+  Step unmix;
   ParallelNodes prepare{graph};
   Sequencer beforeSolve{graph};
   Fork solve;

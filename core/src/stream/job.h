@@ -51,17 +51,18 @@ struct Job {
   Observation previous;                  ///< repair
   Region changed;                        ///< compare
 
-  std::vector<AgentResult> agents;         ///< propose and prepare
-  std::shared_ptr<const Problem> problem;  ///< chooseTiles
-  std::vector<Pane> panes;                 ///< chooseTiles, for View::agents.
-  std::shared_ptr<const Motion> motion;    ///< followMotion. Null if there is no subject.
-  NodeResult motionResult;                 ///< followMotion
+  std::vector<AgentResult> agents;       ///< propose and prepare
+  std::shared_ptr<Problem> problem;      ///< chooseTiles and unmix
+  std::vector<Pane> panes;               ///< chooseTiles, for View::agents.
+  std::shared_ptr<const Motion> motion;  ///< followMotion. Null if there is no subject.
+  NodeResult motionResult;               ///< followMotion
 
-  Plane draft;    ///< solve: the matte after its first iterations, for the plate to learn from.
-  Plane matte;    ///< solve: the consensus. Both are absent if there is no subject.
-  Plane pins;     ///< solve
-  Rect bounds;    ///< solve: both mattes are zero outside this.
-  Priors priors;  ///< survey
+  // The three are absent if there is no subject, and are zero outside `bounds`.
+  Plane draft;     ///< solve: the presence after the first iterations, for the plate to learn from.
+  Plane matte;     ///< solve: the consensus.
+  Plane presence;  ///< survey, if objects or a blur are asked for.
+  Rect bounds;     ///< solve
+  LocalModel model;  ///< survey
 
   Summary summary;
   std::exception_ptr failure;  ///< Once set, later stages pass the job on untouched.

@@ -95,7 +95,7 @@ int Options::delay() const { return Settings(*this).parts.window - 1; }
 
 Settings::Settings(AllOptions given) : options(std::move(given)) {
   options.validate();
-  parts = partsOf(options.preset);
+  parts = partsOf(options);
   options.upkeep = options.upkeep && parts.repairsPlate;
   if (options.window > 0) parts.window = options.window;
   for (const auto& [name, value] : options.tuning)
@@ -108,9 +108,12 @@ Scale Settings::scaleFor(Size frame) const {
                 " is past the paper preset's limit of " + std::to_string(parts.workingPixels) +
                 " pixels");
   }
+  if (!parts.mayShrink) return {frame, 1};
   // Products of twos and threes, which shrink() needs.
   for (const int factor : {1, 2, 3, 4, 6, 8, 12, 16, 24}) {
-    if (Scale{frame, factor}.picture().area() <= parts.workingPixels) return {frame, factor};
+    // In video this large, fewer than three pixels a side leave too much of a codec's errors.
+    const int most = factor < 3 ? std::min(parts.workingPixels, 140'000) : parts.workingPixels;
+    if (Scale{frame, factor}.picture().area() <= most) return {frame, factor};
   }
   return {frame, 48};
 }

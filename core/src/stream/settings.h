@@ -2,6 +2,7 @@
 
 #include "options/all_options.h"
 #include "stream/presets.h"
+#include "support/scale.h"
 
 namespace platematte {
 

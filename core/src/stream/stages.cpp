@@ -2,9 +2,12 @@
 
 #include <utility>
 
+#include "agents/unmix.h"
+#include "consensus/doubt.h"
 #include "consensus/measures.h"
 #include "consensus/tiles.h"
 #include "evidence/changes.h"
+#include "evidence/review.h"
 #include "finish/finish.h"
 #include "image/filters.h"
 #include "plate/full_plate.h"
@@ -18,6 +21,34 @@ const Plane& ignoredIn(const Job& job) {
   return job.ignored ? job.ignored->working : kNone;
 }
 
+AgentInput inputOf(const Job& job, const Observation& now, const Scale& scale) {
+  return {.now = now,
+          .previous = job.previous,
+          .changed = job.changed,
+          .ignored = ignoredIn(job),
+          .tuning = job.settings->parts.tuning,
+          .sensitivity = job.settings->options.sensitivity,
+          .factor = scale.factor,
+          .tag = job.summary.tag,
+          .guide = &job.guide};
+}
+
+/// Beside the matting network, the background agent's vote only amends the learned agent's. It
+/// stands by itself where the plate holds a subject, of which the network knows nothing.
+void mergeVotes(const AgentInput& input, std::span<const Participant> agents, Problem& problem) {
+  std::optional<Proposal>* background = slotOf(problem, agents, Role::background);
+  std::optional<Proposal>* learned = slotOf(problem, agents, Role::learned);
+  if (!problem.tuning.mattingNetwork || background == nullptr || !*background ||
+      learned == nullptr || !*learned)
+    return;
+  if (const Plane& spared = problem.plate().spared) {
+    (*background)->confidence = dilate(spared, 2);
+    return;
+  }
+  if ((*learned)->matte) problem.veils = reviewVote(input, **background, **learned);
+  background->reset();
+}
+
 /// Once the nodes that run side by side have all run: their first failure becomes the frame's.
 void collectNodes(Job& job, double StageTimes::*time) {
   const auto collect = [&](NodeResult& result) {
@@ -29,22 +60,18 @@ void collectNodes(Job& job, double StageTimes::*time) {
 }
 
 void takeSolution(Job& job, const FrameState& state) {
-  if (state.matte) {
-    job.matte = state.matte.copy();
-    job.pins = findPins(*state.problem, state.matte);
-  }
+  if (state.matte) job.matte = state.matte.copy();
   job.summary.iterations = state.iterations;
   job.summary.residual = state.residual;
   job.summary.stop = state.stop;
 }
 
 /// A working matte, which may be absent, with the subject that the job's guide marks.
-Plane withGuided(const Plane& matte, const Job& job) {
+Plane withGuided(Plane matte, const Job& job) {
   const Plane& guided = job.guide.subject;
   if (!matte) return guided ? guided.copy() : Plane();
-  Plane both = matte.copy();
-  if (guided) replaceUnder(guided, guided, both);
-  return both;
+  if (guided) replaceUnder(guided, guided, matte);
+  return matte;
 }
 
 /// The backdrop that the cut-out is made with. What replaces a cut-out needs its own colours.
@@ -58,7 +85,9 @@ Behind behindOf(const Job& job, const FullFrame& frame) {
   const AllOptions& options = job.settings->options;
   if (options.view != View::cutout || options.over == Over::nothing) return {};
   if (options.over == Over::picture) return pictureBehind(frame, job.overPicture.get());
-  return blurBehind(frame, *job.frame, *job.repair, withGuided(job.matte, job), options.blurRadius);
+  return blurBehind(frame, *job.frame, *job.repair,
+                    withGuided(job.presence ? job.presence.copy() : Plane(), job),
+                    options.blurRadius);
 }
 
 /// Replaces the cut-out with what the options ask to see, if that is anything else.
@@ -84,7 +113,6 @@ Stages::Stages(const VideoFormat& format, const Settings& settings, PlanePool& p
       agents_(chooseAgents(settings.options)),
       keeper_(scale_, format, pool),
       consensus_(agents_, settings.parts.window),
-      refiner_(settings.parts.makeRefiner(scale_.full, settings.parts.window)),
       tracker_(scale_) {}
 
 template <class Work>
@@ -92,6 +120,7 @@ void Stages::timed(TraceEvent event, double& seconds, std::exception_ptr& failur
                    const Work& work) const {
   event.start = std::chrono::steady_clock::now();
   try {
+    const PlanePool::Scratch scratch(pool_);
     work();
   } catch (...) {
     failure = std::current_exception();
@@ -156,16 +185,8 @@ void Stages::compare(Job& job) const {
 
 void Stages::propose(Job& job, std::size_t agent) const {
   attemptForAgent(job, "propose", agent, [&](const SolverAgent& own, AgentResult& result) {
-    if (!job.repair->usable) return;
-    result.proposal = own.propose({{job.frame, job.repair},
-                                   job.previous,
-                                   job.changed,
-                                   ignoredIn(job),
-                                   job.settings->parts.tuning,
-                                   job.settings->options.sensitivity,
-                                   scale_.factor,
-                                   job.summary.tag,
-                                   &job.guide});
+    if (job.repair->usable)
+      result.proposal = own.propose(inputOf(job, {job.frame, job.repair}, scale_));
   });
 }
 
@@ -176,22 +197,32 @@ void Stages::chooseTiles(Job& job) const {
                                                      std::move(job.previous),
                                                      job.settings->parts.tuning,
                                                      job.summary.tag});
-    std::vector<float> weights;
-    // The guide agent comes last.
-    const std::optional<Proposal>& last = job.agents.back().proposal;
-    const Proposal* guide = agents_.back().role == Role::guide && last ? &*last : nullptr;
-    for (std::size_t i = 0; i < agents_.size(); ++i) {
-      std::optional<Proposal>& proposal = job.agents[i].proposal;
-      if (proposal && job.settings->options.view == View::agents)
-        job.panes.push_back(paneOf(agents_[i].role, *proposal));
-      if (proposal && guide != nullptr && guide != &*proposal) steer(*guide, *proposal);
-      problem->proposals.push_back(std::move(proposal));
-      weights.push_back(agents_[i].weight > 0 ? agents_[i].weight : 1);
-    }
-    platematte::chooseTiles(*problem, weights, ignoredIn(job));
+    for (AgentResult& result : job.agents) problem->proposals.push_back(std::move(result.proposal));
     job.summary.motion = measureMotion(*problem, scale_.picture());
-    job.summary.disagreement = measureDisagreement(*problem, scale_.picture());
+    // The guide agent comes last.
+    const std::optional<Proposal>& last = problem->proposals.back();
+    const Proposal* guide = agents_.back().role == Role::guide && last ? &*last : nullptr;
+    const Plane none;
+    job.summary.disagreement = measureDisagreement(
+        *problem, ignoredIn(job), guide != nullptr ? guide->confidence : none, scale_.picture());
+    mergeVotes(inputOf(job, problem->now, scale_), agents_, *problem);
+    for (std::size_t i = 0; job.settings->options.view == View::agents && i < agents_.size(); ++i)
+      job.panes.push_back(paneOf(agents_[i].role, problem->proposals[i]));
+    if (guide != nullptr) {
+      for (std::optional<Proposal>& other :
+           std::span(problem->proposals).first(agents_.size() - 1)) {
+        if (other) steer(*guide, *other);
+      }
+    }
+    platematte::chooseTiles(*problem, ignoredIn(job));
     job.problem = std::move(problem);
+  });
+}
+
+void Stages::unmix(Job& job) const {
+  attempt(job, "unmix", &StageTimes::evidence, [&] {
+    unmixTiles(*job.problem, agents_, ignoredIn(job));
+    showUnmixed(*job.problem, job.panes);
   });
 }
 
@@ -234,8 +265,10 @@ std::vector<JobPtr> Stages::solve(const JobPtr& job) {
     std::vector<std::unique_ptr<AgentCache>> caches;
     for (AgentResult& result : job->agents) caches.push_back(std::move(result.cache));
     job->bounds = job->problem->bounds();
-    const auto oldest = consensus_.push(std::move(job->problem), job->motion, std::move(caches));
-    if (const Plane& draft = consensus_.newestMatte()) job->draft = withGuided(draft, *job);
+    job->problem->previous = {};
+    const auto oldest = consensus_.push(job->problem, std::move(job->motion), std::move(caches));
+    if (const Plane& draft = consensus_.newestMatte())
+      job->draft = withGuided(presenceOf(*job->problem, draft), *job);
     if (oldest) takeSolution(window_.empty() ? *job : *window_.front(), *oldest);
     window_.push_back(job);
     if (oldest) {
@@ -254,14 +287,19 @@ std::vector<JobPtr> Stages::solve(const JobPtr& job) {
 
 void Stages::survey(Job& job) const {
   attempt(job, "survey", &StageTimes::edges, [&] {
+    const std::shared_ptr<const Problem> problem = std::move(job.problem);
     if (!job.matte) return;
+    if (problem->tuning.adaptive) settleDoubt(*problem, scale_.factor, job.matte);
+    obeyPins(*problem, job.matte);
     job.summary.cover = measureCover(job.matte, job.bounds, scale_.picture());
-    // Chroma subsampling and scaling reach a few pixels into the transparent part.
     const Options& options = job.settings->options;
+    if (options.objects || options.over == Over::blur)
+      job.presence = presenceOf(*problem, job.matte);
+    if (!problem->tuning.adaptive) return;
+    // Chroma subsampling and scaling reach a few pixels into the transparent part.
     const int reach =
         4 + static_cast<int>(std::ceil(std::max(options.grow, 0.0) + options.feather));
-    job.priors = refiner_->survey({*job.frame, *job.repair, job.matte, job.bounds, job.pins},
-                                  std::max(divideUp(reach, scale_.factor), 2));
+    job.model = fitLocalModel(*problem, job.matte, divideUp(reach, scale_.factor));
   });
 }
 
@@ -282,14 +320,13 @@ void Stages::finish(Job& job, const FullFrame& frame, Rect subject) {
   if (job.ignored) clearIgnored(job.output, subject, job.ignored->full, pool_);
   if (options.objects) {
     const bool mayStart = job.repair->usable && job.summary.plate.state == PlateState::fits;
-    job.summary.objects = tracker_.update({*job.frame, job.repair->mean, job.matte, job.bounds},
+    job.summary.objects = tracker_.update({*job.frame, job.repair->mean, job.presence, job.bounds},
                                           job.period, mayStart, options);
   }
   present(job, frame, subject, behind);
 }
 
 void Stages::refine(Job& job) {
-  if (!job.isFrame()) refiner_->forget();
   if (job.discard) cleaner_ = {};
   if (job.discard || (job.isFrame() && !job.settings->options.objects)) tracker_.forget();
   if (!job.repair) return;
@@ -306,10 +343,12 @@ void Stages::refine(Job& job) {
     const auto readPlate = [&](const Rect& rect) {
       return repair.full->read(rect, repair, scale_);
     };
-    const FullFrame frame{job.input, job.output,   scale_,          pool_,
-                          readPlate, repair.noise, job.motion.get()};
-    const Priors priors = std::move(job.priors);
-    finish(job, frame, refiner_->refine(frame, priors, backdropOf(options)));
+    const FullFrame frame{job.input, job.output, scale_, pool_, readPlate};
+    const Backdrop backdrop = backdropOf(options);
+    finish(job, frame,
+           job.settings->parts.tuning.adaptive
+               ? writeFromModel(frame, std::exchange(job.model, {}), backdrop)
+               : writeAsPublished(frame, job.matte, backdrop));
   });
 }
 

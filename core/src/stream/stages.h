@@ -42,6 +42,7 @@ class Stages {
   /// For each agent that proposes, side by side. Some need their frames in order.
   void propose(Job& job, std::size_t agent) const;
   void chooseTiles(Job& job) const;
+  void unmix(Job& job) const;
   /// For each agent that prepares, side by side.
   void prepare(Job& job, std::size_t agent) const;
   /// Beside those.
@@ -84,7 +85,6 @@ class Stages {
   std::deque<JobPtr> window_;
 
   // refine's own.
-  std::unique_ptr<Refiner> refiner_;
   Cleaner cleaner_;
   Tracker tracker_;
 

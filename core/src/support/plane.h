@@ -119,6 +119,8 @@ class PlanePool {
   PlanePool& operator=(const PlanePool&) = delete;
   ~PlanePool();
 
+  class Scratch;
+
  private:
   friend class Plane;
   struct Spare;
@@ -126,6 +128,7 @@ class PlanePool {
   void* carve(std::size_t bytes);
   void* reuse(std::size_t& sizeClass);
   float* take(std::size_t floats, std::size_t& sizeClass);
+  void shelve(void* memory, std::size_t sizeClass) noexcept;
   void give(float* memory, std::size_t sizeClass) noexcept;
 
   /// Each thread keeps to one shelf, so that it gets back what is in its own core's cache.
@@ -141,6 +144,25 @@ class PlanePool {
   std::vector<Pages> slabs_;
   std::span<std::byte> unused_;  // of the last slab
   std::size_t nextColour_ = 0;
+};
+
+/// While one lives, its thread keeps the small planes that it is done with, and so takes them again
+/// without a lock.
+class PlanePool::Scratch {
+ public:
+  explicit Scratch(PlanePool& pool);
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch();
+
+ private:
+  friend class PlanePool;
+  /// The calling thread's list of spares of this size, or null if it keeps none.
+  static Spare** listFor(const PlanePool& pool, std::size_t sizeClass);
+
+  PlanePool& pool_;
+  Scratch* outer_;
+  std::array<Spare*, 104> spares_{};  // up to 64 kB
 };
 
 }  // namespace platematte

@@ -35,11 +35,31 @@ std::size_t threadNumber() {
   return number;
 }
 
+thread_local PlanePool::Scratch* scratch = nullptr;
+
 }  // namespace
 
 struct PlanePool::Spare {
   Spare* next;
 };
+
+PlanePool::Scratch::Scratch(PlanePool& pool) : pool_(pool), outer_(scratch) {
+  if (outer_ == nullptr || &outer_->pool_ != &pool) scratch = this;
+}
+
+PlanePool::Scratch::~Scratch() {
+  scratch = outer_;
+  for (std::size_t sizeClass = 0; sizeClass < spares_.size(); ++sizeClass) {
+    for (Spare* spare = spares_[sizeClass]; spare != nullptr;)
+      pool_.shelve(std::exchange(spare, spare->next), sizeClass);
+  }
+}
+
+PlanePool::Spare** PlanePool::Scratch::listFor(const PlanePool& pool, std::size_t sizeClass) {
+  Scratch* own = scratch;
+  const bool kept = own != nullptr && &own->pool_ == &pool && sizeClass < own->spares_.size();
+  return kept ? &own->spares_[sizeClass] : nullptr;
+}
 
 PlanePool::~PlanePool() {
   for ([[maybe_unused]] const Pages& slab : slabs_)
@@ -62,6 +82,13 @@ void* PlanePool::carve(std::size_t bytes) {
 }
 
 void* PlanePool::reuse(std::size_t& sizeClass) {
+  for (std::size_t larger = sizeClass; larger < sizeClass + 8; ++larger) {
+    Spare** head = Scratch::listFor(*this, larger);
+    if (head == nullptr) break;
+    if (*head == nullptr) continue;
+    sizeClass = larger;
+    return std::exchange(*head, (*head)->next);
+  }
   for (std::size_t i = 0; i < shelves_.size(); ++i) {
     Shelf& shelf = shelves_[(threadNumber() + i) % shelves_.size()];
     const std::scoped_lock lock(shelf.mutex);
@@ -86,12 +113,18 @@ float* PlanePool::take(std::size_t floats, std::size_t& sizeClass) {
   return start;
 }
 
-void PlanePool::give(float* memory, std::size_t sizeClass) noexcept {
-  ASAN_POISON_MEMORY_REGION(memory + kGroup, bytesIn(sizeClass) - kLine);
+void PlanePool::shelve(void* memory, std::size_t sizeClass) noexcept {
   Shelf& shelf = shelves_[threadNumber() % shelves_.size()];
   const std::scoped_lock lock(shelf.mutex);
   Spare*& head = shelf.spares[sizeClass];
   head = new (memory) Spare{head};
+}
+
+void PlanePool::give(float* memory, std::size_t sizeClass) noexcept {
+  ASAN_POISON_MEMORY_REGION(memory + kGroup, bytesIn(sizeClass) - kLine);
+  Spare** head = Scratch::listFor(*this, sizeClass);
+  if (head == nullptr) return shelve(memory, sizeClass);
+  *head = new (memory) Spare{*head};
 }
 
 }  // namespace platematte

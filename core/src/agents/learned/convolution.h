@@ -7,39 +7,35 @@
 
 namespace platematte {
 
-/// One layer of the network. A filter of side 2 halves the picture, and one of 1 or 3 keeps its
-/// size. Outputs are padded to a multiple of kGroup, and the number of inputs is one already.
-class Convolution {
- public:
+/// One layer of a network, in 8 bits. Its sums are exact, and so the same on every CPU.
+struct Convolution {
+  /// The kernel finds this many outputs together, and their number is a multiple of it.
+  static constexpr int kOutputsAtOnce = 8;
+
   struct Shape {
     int inputs;
     int outputs;
-    int side;
-    bool rectified = true;
-    /// The input is not a Tensor, but two rows of the picture with the channels one after another.
-    bool planar = false;
+    int side;               ///< A filter of side 2 halves the picture. One of 1 or 3 does not.
+    bool rectified = true;  ///< If so, outputs are bytes, and otherwise floats.
 
-    [[nodiscard]] constexpr int numbers() const { return outputs * (side * side * inputs + 1); }
+    [[nodiscard]] int wordsOfFilter() const {
+      return side * side * inputs / Tensor::kChannelsInWord;
+    }
+    [[nodiscard]] int words() const { return outputs * (wordsOfFilter() + 2); }
   };
 
-  /// `numbers` are the weights, by output, row, column and input, and then the biases.
-  Convolution(const Shape& shape, std::span<const std::int16_t> numbers);
+  /// `words` are the weights, biases and scales, as training/weights.py describes and limits them.
+  /// If `turned`, each filter is turned half round.
+  Convolution(const Shape& layout, std::span<const std::uint32_t> words, bool turned = false);
 
   [[nodiscard]] Tensor operator()(const Tensor& input) const;
+  /// Only a part of the output, whose left side is a multiple of kGroup.
+  [[nodiscard]] Tensor operator()(const Tensor& input, const Rect& part) const;
 
-  /// For a planar layer: sets one row of `output`. `stride` is between the input's channels.
-  void applyToRows(const std::int16_t* rows, Offset stride, Tensor& output, int y) const;
-
-  /// What the kernel reads. Weights are by group of outputs, pair of inputs, and output.
-  struct Packed {
-    Shape shape;
-    int outputs;
-    std::vector<std::int16_t> weights;
-    std::vector<std::int32_t> biases;
-  };
-
- private:
-  Packed packed_;
+  Shape shape;
+  std::vector<std::int32_t> weights;  ///< By group of outputs, row, word, column and output.
+  std::vector<std::int32_t> biases;
+  std::vector<float> scales;
 };
 
 /// Adds to each pixel of `fine` the one of `coarse`, which is half its size, that it lies in.

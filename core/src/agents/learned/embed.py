@@ -5,5 +5,5 @@ import struct
 import sys
 from pathlib import Path
 
-numbers = struct.iter_unpack("<h", Path(sys.argv[1]).read_bytes())
-Path(sys.argv[2]).write_text("".join(f"{number},\n" for (number,) in numbers))
+words = struct.iter_unpack("<I", Path(sys.argv[1]).read_bytes())
+Path(sys.argv[2]).write_text("".join(f"{word}U,\n" for (word,) in words))

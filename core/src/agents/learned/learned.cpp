@@ -1,9 +1,10 @@
 // The learned agent. The paper's agents may be networks (its section 3.2), but one that is applied
-// in every iteration is slow, and need not be a proximal map. This one runs once a frame, for a
-// proposal r with confidence c, and each iteration takes a proximal step towards that:
+// in every iteration is slow, and need not be a proximal map. Ours run once a frame: one finds
+// the subject, and the other its alpha r with a confidence c. Each iteration takes a proximal step:
 //
 //     F(z) = argmin c ‖α − r‖² + λ4 ‖α − z‖²   for α within 0 and 1.
-#include "agents/learned/network.h"
+#include "agents/learned/segmentation.h"
+#include "agents/solver_agent.h"
 #include "evidence/changes.h"
 #include "image/filters.h"
 
@@ -17,23 +18,34 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
-/// The proposal is a half plus this times the log odds.
+/// Limits the log odds, and returns the vote that those of presence stand for.
+Plane voteOf(Planes<2>& odds, float bias) {
+  Plane vote = odds[0].blank();
+  forEachVec(vote, [&](Offset at) {
+    for (Plane& plane : odds)
+      store(plane, at, clamp(load(plane, at) + bias, -kMostOdds, kMostOdds));
+    store(vote, at, load(odds[0], at) * (1 / kOddsPerVote) + 0.5F);
+  });
+  return vote;
+}
+
+/// Without the matting network, the proposal is a half plus this times the log odds of presence,
 constexpr float kMattePerOdds = 0.25F;
-/// Drawn scenes cannot vouch for more than these log odds on real ones.
-constexpr float kMostOdds = 6;
-/// The confidence rises from the first, at even odds, to 1 at the second log odds.
+/// up to these,
+constexpr float kMostOddsAlone = 6;
+/// and the confidence rises from the first, at even odds, to 1 at the second log odds.
 constexpr float kLeastConfidence = 0.3F;
 constexpr float kSureOdds = 3;
 
-/// Turns log odds into a matte, and returns its confidence.
-Plane interpret(Plane& odds, float bias) {
+/// Takes over the plane of odds.
+Proposal coarseProposal(Plane& odds, float bias) {
   Plane confidence = odds.blank();
   forEachVec(odds, [&](Offset at) {
-    const Vec own = clamp(load(odds, at) + bias, -kMostOdds, kMostOdds);
+    const Vec own = clamp(load(odds, at) + bias, -kMostOddsAlone, kMostOddsAlone);
     store(odds, at, own * kMattePerOdds + 0.5F);
     store(confidence, at, mix(kLeastConfidence, 1.0F, ramp(abs(own), 0, kSureOdds)));
   });
-  return confidence;
+  return {.matte = std::move(odds), .confidence = std::move(confidence)};
 }
 
 void stepTowardsProposal(const AgentStep& step) {
@@ -56,29 +68,14 @@ HWY_AFTER_NAMESPACE();
 namespace platematte {
 namespace {
 
-HWY_EXPORT(interpret);
+HWY_EXPORT(voteOf);
+HWY_EXPORT(coarseProposal);
 HWY_EXPORT(stepTowardsProposal);
 
-/// The log odds where nothing differs from the plate.
-constexpr float kPlainlyBackdrop = -8;
 /// What the ends of the sensitivity's scale add to the log odds.
 constexpr float kMostBias = 4;
-
-/// Boxes that do not overlap, round the changed tiles and enough of the backdrop to compare with.
-std::vector<Rect> boxesRound(const Region& changed, const Rect& all) {
-  std::vector<Rect> boxes;
-  for (const Rect& run : changed.runs()) {
-    Rect box = run.grown(Region::kTile).within(all);
-    const auto touches = [&](const Rect& other) { return !other.within(box).empty(); };
-    for (auto other = boxes.begin();
-         (other = std::ranges::find_if(boxes, touches)) != boxes.end();) {
-      box = box.joined(*other);
-      boxes.erase(other);
-    }
-    boxes.push_back(box);
-  }
-  return boxes;
-}
+/// Where the plate holds a subject, the network only repeats its prior, and the evidence decides.
+constexpr float kSparedConfidence = 0.05F;
 
 class LearnedAgent : public SolverAgent {
  public:
@@ -90,20 +87,29 @@ class LearnedAgent : public SolverAgent {
     const Region& changed = input.changed;
     if (changed.empty() && !plate.spared) return Proposal{};
 
-    Plane odds = frame[0].filled(kPlainlyBackdrop);
+    Proposal proposal;
+    for (Plane& plane : proposal.odds) plane = frame[0].filled(-kMostOdds);
     const bool follows = input.previous && input.previous.plate->usable;
-    const std::vector<Rect> boxes = boxesRound(changed, odds.rect());
+    // The boxes hold enough of the backdrop to compare with.
+    const std::vector<Rect> boxes = changed.boxes(Region::kTile, frame[0].rect());
     parallelFor(static_cast<int>(boxes.size()), [&](int i) {
-      runNetwork(input.now, follows ? input.previous : Observation{}, boxes[i], odds);
+      segment(input.now, follows ? input.previous : Observation{}, plate.spared, boxes[i],
+              proposal.odds, input.tuning.askTwice);
     });
-    extendBeyondPlate(plate.covered, odds);
+    for (Plane& plane : proposal.odds) extendBeyondPlate(plate.covered, plane);
 
     const auto bias = static_cast<float>(2 * input.sensitivity - 1) * kMostBias;
-    Proposal proposal{.confidence = HWY_DYNAMIC_DISPATCH(interpret)(odds, bias)};
-    // The network knows nothing of a plate that shows the subject.
-    if (plate.spared) replaceUnder(dilate(plate.spared, 2), odds.filled(0), proposal.confidence);
-    proposal.support = Region::around(odds, 0.35F, 2);
-    proposal.matte = std::move(odds);
+    if (input.tuning.mattingNetwork) {
+      proposal.matte = HWY_DYNAMIC_DISPATCH(voteOf)(proposal.odds, bias);
+    } else {
+      proposal = HWY_DYNAMIC_DISPATCH(coarseProposal)(proposal.odds[0], bias);
+    }
+    if (plate.spared) {
+      if (!proposal.confidence) proposal.confidence = frame[0].filled(1);
+      replaceUnder(dilate(plate.spared, 2), frame[0].filled(kSparedConfidence),
+                   proposal.confidence);
+    }
+    proposal.support = supportOf(proposal.matte);
     return proposal;
   }
 

@@ -1,104 +1,83 @@
-// A U-Net of four levels, from half size. training/network.py defines the same, and
-// training/weights.py the order of its numbers.
+// training/weights.py gives the order of the numbers that are read here.
 #include "agents/learned/network.h"
 
-#include "agents/learned/convolution.h"
-#include "agents/learned/features.h"
+#include <bit>
 
 namespace platematte {
 namespace {
 
-using Shape = Convolution::Shape;
-
-constexpr std::array kShapes{
-    Shape{kFeatures, 16, 2, true, true},
-    Shape{16, 16, 1},  // at half size
-    Shape{16, 32, 2},
-    Shape{32, 32, 3},  // a quarter
-    Shape{32, 48, 2},
-    Shape{48, 48, 3},  // an eighth
-    Shape{48, 64, 2},
-    Shape{64, 64, 3},
-    Shape{64, 64, 3},
-    Shape{64, 48, 3},  // a sixteenth
-    Shape{48, 32, 3},
-    Shape{32, 16, 3},
-    Shape{16, 16, 3},        // and up again
-    Shape{16, 4, 1, false},  // for each pixel of a 2x2 block
-};
-
 // NOLINTNEXTLINE(modernize-avoid-c-arrays): its length comes from the file.
-constexpr std::int16_t kNumbers[] = {
+constexpr std::uint32_t kWords[] = {
 #include "weights.inc"
 };
 
-constexpr std::size_t numbersNeeded() {
-  std::size_t total = 0;
-  for (const Shape& shape : kShapes) total += shape.numbers();
-  return total;
-}
-static_assert(std::size(kNumbers) == numbersNeeded(), "weights.bin is of another network");
+constexpr std::array kFitted{
+    &Tuning::lambda1, &Tuning::eta,   &Tuning::epsilon,        &Tuning::leastConfidence,
+    &Tuning::lambda2, &Tuning::gamma, &Tuning::lambda3,        &Tuning::betaT,
+    &Tuning::lambda4, &Tuning::rho,   &Tuning::changeFollowed, &Tuning::stiffness};
+/// As in training/consensus.py.
+constexpr float kSmoothingStepsInTraining = 2;
 
-const std::vector<Convolution>& layers() {
-  static const std::vector<Convolution> all = [] {
-    std::vector<Convolution> made;
-    std::span<const std::int16_t> rest = kNumbers;
-    for (const Shape& shape : kShapes) {
-      made.emplace_back(shape, rest);
-      rest = rest.subspan(shape.numbers());
-    }
-    return made;
+std::span<const std::uint32_t> take(std::span<const std::uint32_t>& words, std::size_t count) {
+  const auto first = words.first(count);
+  words = words.subspan(count);
+  return first;
+}
+
+template <bool turned>
+const std::array<Network, 2>& networks() {
+  static const std::array<Network, 2> both = [] {
+    auto words = std::span<const std::uint32_t>(kWords).subspan(kFitted.size());
+    return std::array{Network(words, turned), Network(words, turned)};
   }();
-  return all;
-}
-
-/// The first layer takes the features two rows at a time, so that they never leave the cache.
-Tensor takeIn(const Convolution& layer, const Observation& now, const Observation& previous,
-              const Rect& part, PlanePool& pool) {
-  Tensor output(pool, part.cells(2).size(), kShapes[0].outputs);
-  forEachBand(part, [&](const Rect& band) {
-    const Offset stride = part.width();
-    std::vector<std::int16_t> rows(stride * 2 * kFeatures);
-    for (int y = band.top; y < band.bottom; ++y) {
-      writeFeatures(now, previous, y, part.left, part.right, &rows[y % 2 * kFeatures * stride],
-                    stride);
-      if (y % 2 == 1) layer.applyToRows(rows.data(), stride, output, (y - part.top) / 2);
-    }
-  });
-  return output;
+  return both;
 }
 
 }  // namespace
 
-void runNetwork(const Observation& now, const Observation& previous, const Rect& part,
-                Plane& odds) {
-  auto layer = layers().begin();
-  const auto through = [&](int count, const Tensor& input) {
-    Tensor output = (*layer++)(input);
-    while (--count > 0) output = (*layer++)(output);
-    return output;
-  };
-  std::array<Tensor, 3> skips;
-  skips[0] = through(1, takeIn(*layer++, now, previous, part, odds.pool()));
-  skips[1] = through(2, skips[0]);
-  skips[2] = through(2, skips[1]);
-  Tensor values = through(4, skips[2]);
-  for (auto skip = skips.rbegin(); skip != skips.rend(); ++skip) {
-    addEnlarged(values, *skip);
-    values = through(1, *skip);
-    *skip = {};
+Network::Network(std::span<const std::uint32_t>& words, bool turned) {
+  const auto number = [&] { return static_cast<int>(take(words, 1)[0]); };
+  for (int left = number(); left > 0; --left) {
+    const Convolution::Shape shape{number(), number(), number(), left > 1};
+    const bool joins = number() != 0;
+    layers_.push_back({{shape, take(words, shape.words()), turned}, joins});
   }
-  values = through(1, values);
+}
 
-  constexpr float kStep = 1.0F / (1 << kValueBits);
-  for (int y = 0; y < part.height(); ++y) {
-    const std::int16_t* from = values.at(0, y / 2) + y % 2 * 2;
-    float* to = &odds(part.left, part.top + y);
-    for (int x = 0; x < part.width(); x += 2, from += kGroup) {
-      to[x] = static_cast<float>(from[0]) * kStep;
-      to[x + 1] = static_cast<float>(from[1]) * kStep;
+Tensor Network::trunk(const Tensor& input) const {
+  Tensor values = layers_.front().convolution(input);
+  std::vector<Tensor> skips;
+  for (std::size_t i = 1;; ++i) {
+    const auto& [convolution, joins] = layers_[i];
+    if (joins) {
+      addEnlarged(values, skips.back());
+      values = std::move(skips.back());
+      skips.pop_back();
     }
+    if (convolution.shape.side == 3) values.clearBorder();
+    if (i + 2 == layers_.size()) return values;
+    Tensor next = convolution(values);
+    if (convolution.shape.side == 2) skips.push_back(std::move(values));
+    values = std::move(next);
   }
+}
+
+Tensor Network::head(const Tensor& trunk, const Rect& part) const {
+  // The last layer looks at one pixel, so the one before it need answer no more than it does.
+  return layers_.back().convolution(layers_[layers_.size() - 2].convolution(trunk, part));
+}
+
+const Network& segmentationNetwork(bool turned) {
+  return (turned ? networks<true>() : networks<false>())[0];
+}
+const Network& mattingNetwork(bool turned) {
+  return (turned ? networks<true>() : networks<false>())[1];
+}
+
+void applyFittedConstants(Tuning& tuning) {
+  for (std::size_t i = 0; i < kFitted.size(); ++i)
+    tuning.*kFitted[i] = std::bit_cast<float>(kWords[i]);
+  tuning.smoothingSteps = kSmoothingStepsInTraining;
 }
 
 }  // namespace platematte

@@ -1,58 +1,44 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
 
 #include "support/plane.h"
 
 namespace platematte {
 
-/// The network computes in 16-bit fixed point, which is twice as quick as floats, and exact.
-/// Values and biases count in 256ths, and weights in 4096ths.
-inline constexpr int kValueBits = 8;
-inline constexpr int kWeightBits = 12;
-
-/// Kernels work on up to this many pixels at once, and overrun rows to do so.
-inline constexpr int kPixelsAtOnce = 8;
-
-/// A picture of fixed-point values, with each pixel's channels side by side, and a border of one
-/// pixel of zeros.
+/// A picture with several 32-bit words for each pixel. A word is four channels of one byte each,
+/// or in a network's answer one float. Each row of the picture is stored as a row for each word, so
+/// a vector holds the same word of neighbouring pixels.
 class Tensor {
  public:
+  static constexpr int kChannelsInWord = 4;
+
   Tensor() = default;
-  /// The pixels are undefined, and so is the right border until closeRow() is called.
-  Tensor(PlanePool& pool, Size size, int channels)
-      : size_(size),
-        channels_(channels),
-        storage_(pool,
-                 {(roundUp(size.width, 2 * kPixelsAtOnce) + 2) * channels / 2, size.height + 2}) {
-    for (int y = -1; y <= size.height; ++y)
-      clear(-1, y, y < 0 || y == size.height ? size.width + 2 : 1);
-  }
+  /// The pixels are undefined.
+  Tensor(PlanePool& pool, Size size, int words)
+      : size_(size), words_(words), storage_(pool, {size.width, (size.height + 2) * words}) {}
 
   [[nodiscard]] Size size() const { return size_; }
-  [[nodiscard]] int channels() const { return channels_; }
-  [[nodiscard]] Offset stride() const { return 2 * storage_.stride(); }
+  [[nodiscard]] int words() const { return words_; }
+  /// From one word of a pixel to its next, and from its last to the first of the pixel below.
+  [[nodiscard]] Offset stride() const { return storage_.stride(); }
   [[nodiscard]] PlanePool& pool() const { return storage_.pool(); }
 
-  [[nodiscard]] std::int16_t* at(int x, int y) {
-    return reinterpret_cast<std::int16_t*>(storage_.row(y + 1)) + Offset{x + 1} * channels_;
-  }
-  [[nodiscard]] const std::int16_t* at(int x, int y) const {
-    return reinterpret_cast<const std::int16_t*>(storage_.row(y + 1)) + Offset{x + 1} * channels_;
-  }
+  [[nodiscard]] float* at(int x, int y) { return storage_.row((y + 1) * words_) + x; }
+  [[nodiscard]] const float* at(int x, int y) const { return storage_.row((y + 1) * words_) + x; }
 
-  /// Restores the border after a row has been written.
-  void closeRow(int y) { clear(size_.width, y, 1); }
+  /// Clears the ring of pixels round the picture, which a 3x3 filter reads.
+  void clearBorder() {
+    storage_.fill({-1, 0, size_.width + 1, words_}, 0);
+    storage_.fill({-1, storage_.height() - words_, size_.width + 1, storage_.height()}, 0);
+    for (int y = words_; y < storage_.height() - words_; ++y)
+      storage_(-1, y) = storage_(size_.width, y) = 0;
+  }
 
  private:
-  void clear(int x, int y, int pixels) {
-    std::memset(at(x, y), 0, sizeof(std::int16_t) * pixels * channels_);
-  }
-
   Size size_;
-  int channels_ = 0;
-  Plane storage_;  // only for its pooled memory
+  int words_ = 0;
+  Plane storage_;
 };
 
 }  // namespace platematte
