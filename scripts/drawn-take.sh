@@ -1,9 +1,9 @@
 # shellcheck shell=bash
 # For the checks of an installed product: a short take in the current folder, and what must come of it.
 
-# Writes take.mkv and plate.png, and both as raw RGB: draw_take BUILD
+# Writes take.mkv and plate.png, and both as raw RGB: draw_take BUILD [EMULATOR]...
 draw_take() {
-  "$1/scene/draw-scene" 320 180 10 plate.png |
+  "${@:2}" "$1/scene/draw-scene" 320 180 10 plate.png |
     ffmpeg -v error -f rawvideo -pix_fmt rgba -s 320x180 -i - -c:v ffv1 -pix_fmt bgr0 take.mkv \
       -f rawvideo -pix_fmt rgb24 frames.rgb
   ffmpeg -v error -i plate.png -f rawvideo -pix_fmt rgb24 plate.rgb
