@@ -16,6 +16,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import cv2
+import numpy
+
 BUILD = Path(os.environ.get("PLATEMATTE_BUILD", Path(__file__).resolve().parent.parent / "build"))
 PROGRAM = BUILD / "cli/platematte"
 os.environ["GST_PLUGIN_PATH"] = str(BUILD / "gst-plugin")
@@ -70,6 +73,29 @@ def memory(folder: Path) -> None:
         files = f"multifilesrc location={folder}/%d.raw start-index=1 loop=1 num-buffers={frames}"
         megabytes = measure(*launch(folder, f"{files} ! {parser}", "fakesink"))[1]
         print(f"{frames} frames: {megabytes:.0f} MB")
+
+
+def race(folder: Path) -> None:
+    """gst-launch with the element beside OpenCV's MOG2, in turns, on raw I420 at 1080p."""
+    width, height, frames = 1920, 1080, 150
+    raw = folder / "frames.yuv"
+    measure("ffmpeg", "-v", "error", "-i", take(folder, width, height, frames), raw)
+    parser = f"rawvideoparse format=i420 width={width} height={height} colorimetry=bt601"
+    source = f"filesrc location={raw} blocksize={width * height * 3 // 2} ! {parser}"
+    pictures = numpy.fromfile(raw, numpy.uint8).reshape(frames, -1, width)
+
+    def mog2() -> float:
+        model = cv2.createBackgroundSubtractorMOG2()
+        model.apply(cv2.imread(str(folder / "plate.png")))
+        start = time.perf_counter()
+        for picture in pictures:
+            model.apply(cv2.cvtColor(picture, cv2.COLOR_YUV2BGR_I420), learningRate=0.001)
+        return time.perf_counter() - start
+
+    rounds = [(measure(*launch(folder, source, "fakesink"))[0], mog2()) for _ in range(5)]
+    rate = frames / statistics.median(own for own, _ in rounds)
+    ratio = statistics.median(theirs / own for own, theirs in rounds)
+    print(f"{rate:.0f} frames a second, {ratio:.2f} times as fast as MOG2")
 
 
 def cut(folder: Path) -> None:
@@ -205,7 +231,8 @@ def history(folder: Path) -> None:
 
 
 def main() -> None:
-    known: list[Callable[[Path], None]] = [memory, cut, cameras, reconnects, endurance, history]
+    known: list[Callable[[Path], None]]
+    known = [race, memory, cut, cameras, reconnects, endurance, history]
     names = {benchmark.__name__: benchmark for benchmark in known}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="+", choices=names)
