@@ -22,6 +22,7 @@ from training.scenes.plates import rough_mask  # noqa: E402
 from training.scenes.scene import draw_scene  # noqa: E402
 
 SHIPPED = SOURCE / "core/src/agents/learned/weights.bin"
+OPAQUE_ODDS = 3  # run-network caps the odds of alpha here.
 
 
 @pytest.fixture(autouse=True)
@@ -61,7 +62,7 @@ def test_the_library_gives_pytorchs_answers(number):
         scene.unknown, scene.prior = marked.round(), marked * 2 - 1
     blind = batch_of(scene, np.zeros((2, 2, 64, 64), np.float32))
     planes = (
-        shrink(scene.frames, 2),
+        [shrink(frame, 2) for frame in scene.frames],
         shrink(scene.plate, 2),
         scene.variance,
         scene.unknown,
@@ -83,16 +84,17 @@ def test_the_library_gives_pytorchs_answers(number):
     odds = torch.pixel_shuffle(weights.run(segmenter, inputs.clamp(-1, 1).float()), 2)
     assert near(ours[:, :2], odds.clamp(-MOST_ODDS, MOST_ODDS), 0.05)
 
+    ours[:, 1] = ours[:, 1].clip(max=OPAQUE_ODDS)
     batch = batch_of(scene, ours[:, :2])
     said = propose(weights.run(matter, batch.inputs), batch)
     assert near(ours[:, 2], said.alpha.clamp(-0.5, 1.5), 0.004)
     assert near(ours[:, 3], said.confidence, 0.01)
-    assert near(ours[:, 4], said.unmixed, 0.01)
+    assert near(ours[:, 4] * ours[:, 5], said.unmixed * said.trust, 0.005)
     assert near(ours[:, 5], said.trust, 0.01)
     assert near(ours[:, 6:], said.slopes.transpose(0, 1), 0.0003)
     theirs = solve(batch, said, {name: torch.tensor(value) for name, value in constants.items()})[0]
-    assert near(mattes, theirs, 0.002)
-    assert not near(mattes, said.alpha.clamp(0, 1), 0.002), "the consensus must matter here"
+    assert near(mattes, theirs, 0.001)
+    assert not near(mattes, said.alpha.clamp(0, 1), 0.001), "the consensus must matter here"
 
 
 def test_the_shipped_weights_are_small():

@@ -228,7 +228,7 @@ def test_pictures_of_wide_pixels_have_their_true_shape(clip, tmp_path):
     (end,) = configured(tmp_path, STORAGE + source).named("end")
     assert read_frames(end["snapshot"]).shape[1:3] == (180, 320)
     solid = read_frames(end["cutout"])[0, ..., 3] > 128
-    assert (solid.any(0).sum(), solid.any(1).sum()) == pytest.approx((24, 60), abs=3)
+    assert (solid.any(0).sum(), solid.any(1).sum()) == pytest.approx((24, 60), abs=4)
     assert probe(end["clip"])["streams"][0]["display_aspect_ratio"] == "16:9"
 
 

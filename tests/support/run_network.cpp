@@ -42,6 +42,11 @@ Proposal voteOn(const Problem& problem, const Plane& prior) {
     }
   }
   for (const Plane& odds : proposal.odds) write(odds);
+  // Otherwise the library would fill the subject's inside, which is no part of the training.
+  for (int y = 0; y < prior.height(); ++y) {
+    for (int x = 0; x < prior.width(); ++x)
+      proposal.odds[1](x, y) = std::min(proposal.odds[1](x, y), kOpaqueOdds);
+  }
   return proposal;
 }
 
