@@ -2,6 +2,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "image/resample.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
 #include "simd/vec-inl.h"
@@ -165,109 +166,99 @@ HWY_INLINE std::array<Number, 4> cubicWeights(Number t) {
           tt * (half - 0.5F)};
 }
 
-// The pixels of a group share one whole-pixel offset, so that plain loads do for gathers. Their
-// fractions differ, and near the group's ends may lie a little outside 0 to 1.
-void warpGroups(const Plane& from, const Affine& map, const Rect& rect, Plane& to) {
-  constexpr float kMiddle = (kGroup - 1) / 2.0F;
+// A block's pixels share one whole-pixel offset, so that plain loads do for gathers, and each
+// source row is filtered across once for four rows of the result. Their fractions differ, and near
+// the block's sides may lie a little outside 0 to 1.
+void warpBlock(const Plane& from, const Affine& map, const Rect& block, Plane& to) {
   constexpr int kTaps = kGroup + 3;
-  const auto slopeX = static_cast<float>(map.xx - 1);
-  const auto slopeY = static_cast<float>(map.yx);
-  for (int y = rect.top; y < rect.bottom; ++y) {
-    for (int x = rect.left; x < rect.right; x += kGroup) {
-      const Position middle = map(x + kGroup / 2.0, y + 0.5);
-      const double left = std::clamp<double>(middle.x - kGroup / 2.0, -kGroup, from.width());
-      const double top = std::clamp<double>(middle.y - 0.5, 0, from.height() - 1);
-      const int column = static_cast<int>(left + kGroup) - kGroup;
-      const int row = static_cast<int>(top);
-      const float* source = from.row(row - 1) + column - 1;
-      Offset stride = from.stride();
-      // A group that reaches past the two pixels of margin reads from a copy with more.
-      std::array<float, std::size_t{4} * kTaps> copy;
-      if (column < -1 || column + kGroup > from.width()) {
-        for (int j = 0; j < 4; ++j) {
-          for (int i = 0; i < kTaps; ++i)
-            copy[j * kTaps + i] =
-                from(std::clamp(column - 1 + i, 0, from.width() - 1), row - 1 + j);
-        }
-        source = copy.data();
-        stride = kTaps;
-      }
-      for (int lane = 0; lane < kGroup; lane += kLanes) {
-        const Vec along = columns(lane) - kMiddle;
-        const auto across = cubicWeights<Vec>(along * slopeX + static_cast<float>(left - column));
-        const auto down = cubicWeights<Vec>(along * slopeY + static_cast<float>(top - row));
-        Vec total = 0.0F;
-        for (int j = 0; j < 4; ++j) {
-          const float* taps = source + j * stride + lane;
-          total += down[j] * (across[0] * load(taps) + across[1] * load(taps + 1) +
-                              across[2] * load(taps + 2) + across[3] * load(taps + 3));
-        }
-        store(&to(x + lane, y), total);
-      }
-    }
+  constexpr Offset kAhead = Offset{2} * kGroup;
+  const int rows = block.height();
+  const Position middle = map(block.left + kGroup / 2.0, block.top + rows / 2.0);
+  const Position corner{std::clamp<double>(middle.x - kGroup / 2.0, -kTaps, from.width() + 1),
+                        std::clamp<double>(middle.y - rows / 2.0, -kTaps, from.height() + 1)};
+  const Point whole{static_cast<int>(corner.x + kTaps) - kTaps,
+                    static_cast<int>(corner.y + kTaps) - kTaps};
+  // A block that reaches past the two pixels of margin reads from a copy with more.
+  const bool inside = whole.x >= -1 && whole.x + kGroup <= from.width();
+  std::array<float, std::size_t{kTaps} * kTaps> copy;
+  std::array<const float*, kTaps> sources;
+  for (int j = 0; j < rows + 3; ++j) {
+    const float* row = from.row(std::clamp(whole.y - 1 + j, 0, from.height() - 1));
+    sources[j] = inside ? row + whole.x - 1 : &copy[j * kTaps];
+    // The hardware does not follow so many rows at once.
+    if (inside) hwy::Prefetch(sources[j] + kAhead);
+    for (int i = 0; !inside && i < kTaps; ++i)
+      copy[j * kTaps + i] = row[std::clamp(whole.x - 1 + i, 0, from.width() - 1)];
   }
-}
-
-/// Moves a block as a whole, which lets its rows share their work. Returns false, having done
-/// nothing, if it would read beyond the margins.
-bool shiftBlock(const Plane& from, const Affine& map, const Rect& block, Plane& to) {
-  const Position middle = map((block.left + block.right) / 2.0, (block.top + block.bottom) / 2.0);
-  const Position corner{middle.x - block.width() / 2.0, middle.y - block.height() / 2.0};
-  const Point whole{static_cast<int>(std::floor(corner.x)), static_cast<int>(std::floor(corner.y))};
-  if (whole.x < -1 || whole.y < 0 || whole.x + block.width() > from.width() ||
-      whole.y + block.height() > from.height())
-    return false;
-  const auto across = cubicWeights<Vec>(static_cast<float>(corner.x - whole.x));
-  const auto down = cubicWeights<Vec>(static_cast<float>(corner.y - whole.y));
-  const Offset stride = from.stride();
-  for (int x = 0; x < block.width(); x += kLanes) {
-    const float* taps = from.row(whole.y - 2) + whole.x + x - 1;
-    const auto nextRow = [&] {
-      taps += stride;
+  const auto shear = static_cast<float>(map.xy);
+  const auto stretch = static_cast<float>(map.yy - 1);
+  const double firstRow = (1 - rows) / 2.0;
+  const Position part{corner.x - whole.x, corner.y - whole.y};
+  const Offset stride = to.stride();
+  for (int lane = 0; lane < kGroup; lane += kLanes) {
+    const Vec along = columns(lane) - (kGroup - 1) / 2.0F;
+    Vec x = along * static_cast<float>(map.xx - 1) +
+            static_cast<float>(part.x + map.xy * (firstRow - 1 - part.y));
+    Vec y = along * static_cast<float>(map.yx) + static_cast<float>(part.y + stretch * firstRow);
+    const auto filtered = [&](int row) {
+      const auto across = cubicWeights<Vec>(x);
+      const float* taps = sources[row] + lane;
+      x += shear;
       return across[0] * load(taps) + across[1] * load(taps + 1) + across[2] * load(taps + 2) +
              across[3] * load(taps + 3);
     };
-    std::array<Vec, 3> rows{nextRow(), nextRow(), nextRow()};
-    for (int y = block.top; y < block.bottom; ++y) {
-      const Vec last = nextRow();
-      store(&to(block.left + x, y),
-            down[0] * rows[0] + down[1] * rows[1] + down[2] * rows[2] + down[3] * last);
-      rows = {rows[1], rows[2], last};
+    Vec above = filtered(0);
+    Vec level = filtered(1);
+    Vec below = filtered(2);
+    float* out = &to(block.left + lane, block.top);
+    for (int row = 0; row < rows; ++row, out += stride, y += stretch) {
+      hwy::Prefetch(out + kAhead);
+      const Vec last = filtered(row + 3);
+      const auto down = cubicWeights<Vec>(y);
+      store(out, down[0] * above + down[1] * level + down[2] * below + down[3] * last);
+      above = level;
+      level = below;
+      below = last;
     }
   }
-  return true;
 }
 
 void warpKernel(const Plane& from, const Affine& map, const Rect& rect, Plane& to) {
-  // Below this, a block is nowhere out by more than a fiftieth of a pixel.
-  constexpr double kSlightStrain = 0.04 / kGroup;
-  if (std::max(std::abs(map.xx - 1) + std::abs(map.xy), std::abs(map.yx) + std::abs(map.yy - 1)) >
-      kSlightStrain)
-    return warpGroups(from, map, rect, to);
-  for (int top = rect.top; top < rect.bottom; top += kGroup) {
-    for (int left = rect.left; left < rect.right; left += kGroup) {
-      const Rect block{left, top, left + kGroup, std::min(top + kGroup, rect.bottom)};
-      if (!shiftBlock(from, map, block, to)) warpGroups(from, map, block, to);
-    }
+  const bool slight = std::max(std::abs(map.xy), std::abs(map.yy - 1)) < kMostWarpStrain / 3;
+  const int rows = slight ? kGroup : kGroup / 4;
+  for (int top = rect.top; top < rect.bottom; top += rows) {
+    for (int left = rect.left; left < rect.right; left += kGroup)
+      warpBlock(from, map, {left, top, left + kGroup, std::min(top + rows, rect.bottom)}, to);
   }
 }
 
 Plane resampleKernel(const Plane& from, const Affine& map, Size size) {
   Plane result(from.pool(), size);
+  const Size last{from.width() - 1, from.height() - 1};
   for (int y = 0; y < size.height; ++y) {
-    for (int x = 0; x < size.width; ++x) {
-      const Position place = map(x + 0.5, y + 0.5);
-      const double px = std::clamp<double>(place.x - 0.5, 0, from.width() - 1);
-      const double py = std::clamp<double>(place.y - 0.5, 0, from.height() - 1);
-      const auto across = cubicWeights(static_cast<float>(px - std::floor(px)));
-      const auto down = cubicWeights(static_cast<float>(py - std::floor(py)));
-      float total = 0;
+    const Position start = map(0.5, y + 0.5);
+    // Indices are floats, so they count from a pixel nearby, to stay exact in a large picture.
+    for (int x = 0; x < size.width; x += kLanes) {
+      const Position first{start.x - 0.5 + map.xx * x, start.y - 0.5 + map.yx * x};
+      const Point base{static_cast<int>(std::clamp<double>(first.x, 0, last.width)),
+                       static_cast<int>(std::clamp<double>(first.y, 0, last.height))};
+      const auto placeOf = [](double offset, double slope, int origin, int end) {
+        return clamp(columns(0) * static_cast<float>(slope) + static_cast<float>(offset - origin),
+                     static_cast<float>(-origin), static_cast<float>(end - origin));
+      };
+      const Vec px = placeOf(first.x, map.xx, base.x, last.width);
+      const Vec py = placeOf(first.y, map.yx, base.y, last.height);
+      const auto across = cubicWeights<Vec>(px - floor(px));
+      const auto down = cubicWeights<Vec>(py - floor(py));
+      const Vec index = floor(py) * static_cast<float>(from.stride()) + floor(px);
+      Vec total = 0.0F;
       for (int j = 0; j < 4; ++j) {
-        const float* taps = from.row(static_cast<int>(py) + j - 1) + static_cast<int>(px) - 1;
-        total += down[j] * (across[0] * taps[0] + across[1] * taps[1] + across[2] * taps[2] +
-                            across[3] * taps[3]);
+        const float* taps = from.row(base.y + j - 1) + base.x - 1;
+        total +=
+            down[j] * (across[0] * gather(taps, index) + across[1] * gather(taps + 1, index) +
+                       across[2] * gather(taps + 2, index) + across[3] * gather(taps + 3, index));
       }
-      result(x, y) = total;
+      store(&result(x, y), total);
     }
   }
   return result;

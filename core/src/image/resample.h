@@ -32,7 +32,7 @@ void warp(const Plane& from, const Affine& map, const Rect& rect, Plane& to);
 /// The same for a whole new plane, with its margins extended.
 Plane warp(const Plane& from, const Affine& map);
 
-/// As warp(), but for any map and size. Plain and slow, for things that are done once.
+/// As warp(), but for any map and size. It gathers, and so is slow, for things that are done once.
 Plane resample(const Plane& from, const Affine& map, Size size);
 
 }  // namespace platematte
