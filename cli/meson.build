@@ -17,6 +17,7 @@ metrics_dep = declare_dependency(
 )
 
 program_dependencies = [media_dep, metrics_dep, dependency('threads')]
+program_dependencies += [cpp.find_library('opencv_calib3d'), cpp.find_library('opencv_video')]
 foreach name : ['CLI11', 'gstreamer-app-1.0', 'lcms2', 'libheif', 'libtiff-4', 'nlohmann_json', 'tomlplusplus']
   program_dependencies += dependency(name, include_type: 'system')
 endforeach
@@ -73,8 +74,11 @@ program_parts = static_library(
   'media/source.cpp',
   'media/stills.cpp',
   'media/video_reader.cpp',
+  'plate/camera_path.cpp',
   'plate/estimate.cpp',
-  'plate/median.cpp',
+  'plate/islands.cpp',
+    'plate/median.cpp',
+  'plate/panorama.cpp',
   'plate/plate.cpp',
   'plate/plate_motion.cpp',
   'preview/preview.cpp',

@@ -174,18 +174,11 @@ bool ElementState::renegotiateIfNeeded(bool opaque) {
 void ElementState::rebuildStream() {
   checkGuide(options_.options(), negotiated_.input);
   const VideoFormat input = formatOf(negotiated_.input);
-  // What was learned carries over, unless the given plate would be sharper at the new size, or is
-  // set aside at present and would be lost for good.
+  // What was learned carries over, unless the given plate would be sharper at the new size.
   const bool sameSize = input.width == streamFormat_.width && input.height == streamFormat_.height;
-  const bool carried =
-      stream_ && !newPlate_ && (!hasGivenPlate() || (sameSize && !reporter_.plateIsLearned()));
-  const std::optional<Picture> learned = carried ? stream_->plate() : std::nullopt;
   auto stream = std::make_shared<Stream>(options_, input, formatOf(negotiated_.output));
-  if (learned) {
-    stream->setPlate(learned->image());
-  } else if (captured_) {
-    stream->capturePlate();
-  }
+  if (captured_) stream->capturePlate();
+  if (stream_ && !newPlate_ && (sameSize || !hasGivenPlate())) stream->inherit(*stream_);
   queue_.setStream(stream);
   streamFormat_ = input;
   formatChanged_ = false;

@@ -129,11 +129,6 @@ void Reporter::setPlateName(const std::string& name) {
   plateName_ = name;
 }
 
-bool Reporter::plateIsLearned() const {
-  const std::scoped_lock lock(mutex_);
-  return totals_.plate && totals_.plate->learned;
-}
-
 void Reporter::reset() {
   const std::scoped_lock lock(mutex_);
   totals_ = {};

@@ -49,8 +49,6 @@ class Reporter {
   void setPlateName(const std::string& name);
   void setFrameMessages(bool wanted) { frameMessages_ = wanted; }
   void reset();
-  /// Whether the last frame was matted against a plate from the stream.
-  [[nodiscard]] bool plateIsLearned() const;
   [[nodiscard]] Handle<GstStructure> stats() const;
 
  private:

@@ -14,19 +14,19 @@ std::string nounFor(const OptionInfo& option) {
 
 }  // namespace
 
-void setTextOrFile(OptionSet& options, const std::string& name, const std::string& text) {
+std::string setTextOrFile(OptionSet& options, const std::string& name, const std::string& text) {
   const OptionInfo& option = optionNamed(name);
   const bool chosen = std::ranges::any_of(
       option.choices, [&](const OptionChoice& choice) { return choice.name == text; });
   if (option.type != OptionType::picture || text.empty() || chosen) {
     options.setText(name, text);
-    return;
+    return {};
   }
   std::error_code absent;
   if (!option.choices.empty() && !std::filesystem::exists(text, absent)) {
     try {
       options.setText(name, text);
-      return;
+      return {};
     } catch (const Error&) {
       throw FileError(name + " is \"" + text +
                       "\", which is no file, no colour such as green or #20c060, and not " +
@@ -34,8 +34,14 @@ void setTextOrFile(OptionSet& options, const std::string& name, const std::strin
     }
   }
   try {
-    options.setPicture(name, readPicture(text));
-  } catch (const FileError& error) {
+    PictureFile file = readPictureFile(text, false);
+    if (name == "plate" && !file.geometry.empty()) {
+      options.setPanorama(file.picture.image(), file.geometry);
+      return file.geometry;
+    }
+    options.setPicture(name, std::move(file.picture));
+    return {};
+  } catch (const std::runtime_error& error) {
     throw FileError("Cannot read the " + nounFor(option) + " \"" + text + "\": " + error.what() +
                     ".");
   }

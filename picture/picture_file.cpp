@@ -76,6 +76,8 @@ std::string mimeTypeOf(const std::string& path) {
 
 Picture readPicture(const std::string& path) { return upright(decode(path, false)).picture; }
 
-PictureFile readPictureFile(const std::string& path) { return upright(decode(path, true)); }
+PictureFile readPictureFile(const std::string& path, bool deep) {
+  return upright(decode(path, deep));
+}
 
 }  // namespace platematte

@@ -29,13 +29,18 @@ struct PictureFile {
   Picture picture;
   std::string profile;     ///< The ICC profile of a PNG, JPEG or WebP, if it has one.
   double pixelAspect = 1;  ///< A pixel's width over its height, if a PNG or JPEG states it.
+  std::string geometry;    ///< Empty unless it is a panorama: see OptionSet::setPanorama().
 };
 
-/// Reads as readPicture does, but a 16-bit PNG gives rgba64.
-PictureFile readPictureFile(const std::string& path);
+/// Reads as readPicture does, but with `deep` a 16-bit PNG gives rgba64.
+PictureFile readPictureFile(const std::string& path, bool deep = true);
+
+/// The keyword of the PNG text chunk that holds a panorama's geometry.
+inline constexpr const char* kPanoramaChunk = "platematte-panorama";
 
 /// Writes an rgb, rgba or rgba64 picture (of which alpha is dropped) as an 8-bit PNG. The file
-/// is either whole or as it was.
-void writePng(const Image& image, const std::string& path);
+/// is either whole or as it was. A geometry makes it a panorama.
+void writePng(const Image& image, const std::string& path, const std::string& geometry = {},
+              const std::string& profile = {});
 
 }  // namespace platematte

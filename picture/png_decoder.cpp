@@ -72,6 +72,10 @@ Decoded decodePng(Bytes bytes, bool deep) {
   png_charp name = nullptr;
   if (int method = 0; png_get_iCCP(png, info, &name, &method, &data, &size) != 0)
     decoded.file.profile.assign(data, data + size);
+  png_textp texts = nullptr;
+  for (int i = png_get_text(png, info, &texts, nullptr); i-- > 0;) {
+    if (std::string_view(texts[i].key) == kPanoramaChunk) decoded.file.geometry = texts[i].text;
+  }
   png_uint_32 across = 0;
   png_uint_32 down = 0;
   png_get_pHYs(png, info, &across, &down, nullptr);

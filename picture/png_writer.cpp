@@ -6,7 +6,8 @@
 
 namespace platematte {
 
-void writePng(const Image& image, const std::string& path) {
+void writePng(const Image& image, const std::string& path, const std::string& geometry,
+              const std::string& profile) {
   const VideoFormat& format = image.format;
   const bool deep = format.pixels == PixelFormat::rgba64;
   const int channels = format.pixels == PixelFormat::rgba ? 4 : 3;
@@ -24,8 +25,19 @@ void writePng(const Image& image, const std::string& path) {
   g_autofree gchar* encoded = nullptr;
   gsize size = 0;
   g_autoptr(GError) error = nullptr;
-  if (gdk_pixbuf_save_to_buffer(pixbuf, &encoded, &size, "png", &error, "compression", "3",
-                                nullptr) == FALSE ||
+  const std::string chunk = std::string("tEXt::") + kPanoramaChunk;
+  const g_autofree gchar* coded =
+      g_base64_encode(reinterpret_cast<const guchar*>(profile.data()), profile.size());
+  std::vector<const char*> keys;
+  std::vector<const char*> values;
+  for (const auto& [key, value] : std::initializer_list<std::pair<const char*, const char*>>{
+           {"compression", "3"}, {chunk.c_str(), geometry.c_str()}, {"icc-profile", coded}, {}}) {
+    if (value != nullptr && *value == '\0') continue;
+    keys.push_back(key);
+    values.push_back(value);
+  }
+  if (gdk_pixbuf_save_to_bufferv(pixbuf, &encoded, &size, "png", const_cast<char**>(keys.data()),
+                                 const_cast<char**>(values.data()), &error) == FALSE ||
       g_file_set_contents(path.c_str(), encoded, static_cast<gssize>(size), &error) == FALSE)
     throw FileError(error->message);
 }

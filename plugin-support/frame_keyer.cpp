@@ -34,7 +34,7 @@ void FrameKeyer::reset(const std::string& name) {
 
 void FrameKeyer::set(const std::string& name, const std::string& text) {
   OptionSet read;
-  setTextOrFile(read, name, text);
+  const std::string geometry = setTextOrFile(read, name, text);
   const std::shared_ptr<const Picture> file = read.picture(name);
   if (!file || !read.text(name).empty()) {
     check(platematte_options_set(options_.get(), name.c_str(), text.c_str()));
@@ -44,7 +44,10 @@ void FrameKeyer::set(const std::string& name, const std::string& text) {
   const Pixels pixels{{"rgba", image.format.width, image.format.height},
                       {const_cast<std::uint8_t*>(image.planes[0])},
                       image.strides};
-  check(platematte_options_set_picture(options_.get(), name.c_str(), wrap(pixels).get()));
+  const Owned<platematte_picture> picture = wrap(pixels);
+  check(geometry.empty()
+            ? platematte_options_set_picture(options_.get(), name.c_str(), picture.get())
+            : platematte_options_set_panorama(options_.get(), picture.get(), geometry.c_str()));
 }
 
 void FrameKeyer::configure(const OptionTexts& texts) {

@@ -161,6 +161,7 @@ class ArrayStream {
 
   void drain() { stream_->drain(); }
   bool configure(const OptionSet& options) { return stream_->configure(options); }
+  void inherit(ArrayStream& earlier) { stream_->inherit(*earlier.stream_); }
   void capturePlate() { stream_->capturePlate(); }
 
  private:
@@ -195,6 +196,10 @@ void define(py::module_& module) {
            [](OptionSet& options, std::string_view name, const py::buffer& array, bool bgr) {
              options.setPicture(name, readable(array.request(), bgr));
            })
+      .def("set_panorama",
+           [](OptionSet& options, const py::buffer& array, std::string_view geometry) {
+             options.setPanorama(readable(array.request(), false), geometry);
+           })
       .def("text", &OptionSet::text)
       .def("has_picture", [](const OptionSet& options, std::string_view name) {
         return options.picture(name) != nullptr;
@@ -207,6 +212,7 @@ void define(py::module_& module) {
       .def("fetch", &ArrayStream::fetch)
       .def("drain", &ArrayStream::drain)
       .def("configure", &ArrayStream::configure, WithoutGil())
+      .def("inherit", &ArrayStream::inherit, WithoutGil())
       .def("capture_plate", &ArrayStream::capturePlate)
       .def("plate", &ArrayStream::plate);
 }

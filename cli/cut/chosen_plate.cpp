@@ -2,25 +2,8 @@
 
 #include <algorithm>
 
-#include "plate/estimate.h"
-
 namespace platematte::cli {
 namespace {
-
-TaggedFrame readGiven(const std::string& name) try {
-  Source source(name);
-  const TaggedFrame& first = source.first();
-  if (source.isPictures() && source.files().size() == 1)
-    return {Sample(gst_sample_ref(first.frame.get())), first.colours};
-  const Colours colours = first.colours.working(true);
-  source.convertTo(colours);
-  return {toSample(averageOf(source), infoOf(first.frame), 0, 0), colours};
-} catch (const Failure& failure) {
-  throwIfStopped();
-  throw Failure(std::string(failure.what()) +
-                "; take the plate from an empty moment with --plate-at SECONDS, or leave it out to "
-                "have it built");
-}
 
 /// The median difference between two rgba64 pictures, which a subject in one hardly changes.
 int medianDifference(const Picture& first, const Picture& second) {
@@ -39,30 +22,63 @@ int medianDifference(const Picture& first, const Picture& second) {
 
 }  // namespace
 
-ChosenPlate::ChosenPlate(const CutArguments& arguments, Guide& guide, bool skim)
-    : plate_(arguments.plate ? readGiven(*arguments.plate) : takeFromInput(arguments, guide, skim)),
-      given_(arguments.plate) {}
+ChosenPlate::ChosenPlate(const CutArguments& arguments, Guide& guide, long firstFrame, bool skim)
+    : given_(arguments.plate) {
+  given_ ? readGiven(arguments.plate.value()) : takeFromInput(arguments, guide, firstFrame, skim);
+}
 
-TaggedFrame ChosenPlate::takeFromInput(const CutArguments& arguments, Guide& guide, bool skim) {
+void ChosenPlate::take(BuiltPlate built, const GstVideoInfo& like, const Colours& colours) {
+  occupied_ = built.occupied;
+  geometry_ = std::move(built.geometry);
+  parallax_ = std::move(built.parallax);
+  plate_ = {toSample(std::move(built.picture), like, 0, 0), colours};
+}
+
+void ChosenPlate::readGiven(const std::string& name) try {
+  Source source(name);
+  const TaggedFrame& first = source.first();
+  if (source.isPictures() && source.files().size() == 1) {
+    plate_ = {Sample(gst_sample_ref(first.frame.get())), first.colours};
+    geometry_ = first.geometry;
+    return;
+  }
+  const Colours colours = first.colours.working(true);
+  const GstVideoInfo info = infoOf(first.frame);
+  take(plateOfEmptyClip(std::move(source), colours), info, colours);
+  // Those frames are the clip's, and not the take's.
+  parallax_.clear();
+} catch (const Failure& failure) {
+  throwIfStopped();
+  throw Failure(std::string(failure.what()) +
+                "; take the plate from an empty moment with --plate-at SECONDS, or leave it out to "
+                "have it built");
+}
+
+void ChosenPlate::takeFromInput(const CutArguments& arguments, Guide& guide, long firstFrame,
+                                bool skim) {
   Source source(arguments.input, arguments.rate);
   const Colours colours = source.first().colours.working(true);
   const GstVideoInfo info = infoOf(source.first().frame);
-  source.convertTo(colours);
   if (arguments.plateAt) {
+    source.convertTo(colours);
     if (skim) source.seekNear(*arguments.plateAt);
-    return {toSample(frameAt(source, *arguments.plateAt), info, 0, 0), colours};
+    take({frameAt(source, *arguments.plateAt)}, info, colours);
+    return;
   }
   // A truncated input is reported by the pass that cuts it, once that has saved what it can.
-  BuiltPlate built = buildPlate(std::move(source), guide,
-                                {.quiet = arguments.quiet, .mayBeCutShort = true, .skim = skim});
-  occupied_ = built.occupied;
-  return {toSample(std::move(built.picture), info, 0, 0), colours};
+  take(buildPlate(std::move(source), colours, guide,
+                  {.quiet = arguments.quiet,
+                   .mayBeCutShort = true,
+                   .skim = skim,
+                   .firstFrame = firstFrame}),
+       info, colours);
 }
 
 Colours ChosenPlate::coloursBeside(const TaggedFrame& first) const {
   const Colours& own = plate_.colours;
   const bool tagged = !own.profile.empty() || own.transfer != AVCOL_TRC_UNSPECIFIED;
   if (!given_ || tagged || first.colours.matches({})) return own;
+  if (isPanorama()) return first.colours;
   // An untagged plate is an sRGB photograph, or a frame that was saved with the take's own codes.
   // The second is usual beside a video. The first frame overrules that if it is clearly nearer.
   const VideoFormat small{PixelFormat::rgba64, 64, 64};
@@ -76,13 +92,16 @@ Colours ChosenPlate::coloursBeside(const TaggedFrame& first) const {
                                                                                     : first.colours;
 }
 
-void ChosenPlate::giveTo(OptionSet& options, const TaggedFrame& first, const Colours& working) {
+void ChosenPlate::giveTo(OptionSet& options, const TaggedFrame& first, const Colours& working) try {
   const Colours own = coloursBeside(first);
   if (stored_ && stored_->first.matches(own) && stored_->second.matches(working)) return;
   Picture picture = toPicture(plate_.frame, isDeep(infoOf(plate_.frame)));
   convertColours(picture, own, working);
-  options.setPicture("plate", std::move(picture));
+  isPanorama() ? options.setPanorama(picture.image(), geometry_)
+               : options.setPicture("plate", std::move(picture));
   stored_ = {own, working};
+} catch (const Error& error) {
+  throw Failure(std::string("cannot use the plate: ") + error.what());
 }
 
 }  // namespace platematte::cli

@@ -52,7 +52,7 @@ class Cut {
         throw Failure(inQuotes(other->second) + " and " + inQuotes(file) + " would both become " +
                       inQuotes(other->first));
     }
-    plate_.emplace(arguments_, take_.guide);
+    plate_.emplace(arguments_, take_.guide, 0);
     if (plate_->occupied()) warn(kOccupiedPlate);
     std::error_code error;
     fs::create_directories(arguments_.output, error);
@@ -89,7 +89,7 @@ class Cut {
                           std::pair(source.numberOf(range.first), source.numberOf(range.end)),
                           take_.inputs, arguments_.overwrite);
     }
-    if (!plate_) plate_.emplace(arguments_, take_.guide);
+    if (!plate_) plate_.emplace(arguments_, take_.guide, Render::firstFrameFor(range));
     const Colours colours = source.first().colours.working(target_.keepsProfile());
     plate_->giveTo(take_.options, source.first(), colours);
     // The pixels are needed no longer, and a photograph's are many.
@@ -105,7 +105,8 @@ class Cut {
         .guideStart = index,
         .background = take_.background ? &*take_.background : nullptr,
         .givenPlate = arguments_.plate ? "the plate " + inQuotes(*arguments_.plate) : "",
-        .quiet = arguments_.quiet};
+        .quiet = arguments_.quiet,
+        .cameraMoves = plate_->isPanorama()};
     if (arguments_.crop) plan.crop = findCrop(source, plan, *arguments_.crop);
     std::optional<Render> render(std::in_place, source, std::move(plan));
     try {
@@ -134,10 +135,11 @@ class Cut {
 
   /// Says what went wrong in these frames. With `ends`, the input has none after them.
   void review(const Source& source, const std::vector<FrameRecord>& frames, bool ends) {
-    const std::vector<Finding> findings =
-        diagnose(frames, {.rate = source.rate(),
-                          .whole = ends && take_.range.first == 0,
-                          .occupiedPlate = plate_->occupied() && !arguments_.each});
+    const std::vector<Finding> findings = diagnose(
+        frames, {.rate = source.rate(),
+                 .whole = ends && take_.range.first == 0,
+                 .occupiedPlate = plate_->occupied() && !arguments_.each,
+                 .parallax = arguments_.each ? std::vector<FrameRange>() : plate_->parallax()});
     for (const Finding& finding : findings)
       warn((arguments_.each ? inQuotes(source.files().front()) + ": " : "") + finding.text);
     if (!arguments_.each)

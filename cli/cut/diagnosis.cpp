@@ -101,10 +101,17 @@ std::vector<Finding> diagnose(const std::vector<FrameRecord>& frames, const Take
       facts.whole && frames.size() == 1 ? 1 : std::max(std::lround(kLasting * facts.rate), 1L);
   std::vector<Finding> findings;
 
+  const auto travels = [&, frame = frames.begin()](const FrameStats&, const FrameStats&) mutable {
+    return holds(facts.parallax, (frame++)->number);
+  };
+  if (const auto parted = stretchesOf(frames, travels, 1, lasting); !parted.empty())
+    findings.push_back(
+        {"camera-travels", parted, "in " + inWords(parted) + ", " + kTravellingCamera});
+
   if (const auto lost = stretchesOf(frames, IsLost(), 1, lasting); !lost.empty()) {
     findings.push_back({"plate-lost", lost,
                         "the plate was lost in " + inWords(lost) +
-                            ", so the matte there is empty or unreliable; if the camera moved or "
+                            ", so the matte there is empty or unreliable; if the camera jumped or "
                             "the scene changed, cut that part by itself, with --frames and a plate "
                             "of its own"});
   }

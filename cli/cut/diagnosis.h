@@ -23,8 +23,9 @@ struct Finding {
 /// What is known of a take beside its frames' figures.
 struct TakeFacts {
   double rate = 25;
-  bool whole = false;          ///< The frames are all that the input has.
-  bool occupiedPlate = false;  ///< As in BuiltPlate.
+  bool whole = false;                ///< The frames are all that the input has.
+  bool occupiedPlate = false;        ///< As in BuiltPlate.
+  std::vector<FrameRange> parallax;  ///< Likewise.
 };
 
 /// The frames are in order, and there is at least one.

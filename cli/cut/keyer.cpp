@@ -90,10 +90,9 @@ void Keyer::negotiate(const Sample& frame) {
   pool_.emplace(outputCaps_.get(), output);
   if (!stream_ || gst::formatOf(input) != gst::formatOf(input_) ||
       gst::formatOf(output) != gst::formatOf(output_)) {
-    // What was learned carries over, unless the given plate is set aside and would be lost.
-    const std::optional<Picture> plate = stream_ && !learned_ ? stream_->plate() : std::nullopt;
-    stream_.emplace(options_, gst::formatOf(input), gst::formatOf(output));
-    if (plate) stream_->setPlate(plate->image());
+    auto stream = std::make_unique<Stream>(options_, gst::formatOf(input), gst::formatOf(output));
+    if (stream_) stream->inherit(*stream_);
+    stream_ = std::move(stream);
   }
   input_ = input;
   output_ = output;
@@ -125,7 +124,6 @@ Keyed Keyer::fetch(Wait wait) {
   if (!summary) return {};
   const Handle<GstBuffer> buffer = std::move(held_.front().buffer);
   held_.pop_front();
-  learned_ = summary->plate.learned;
   return {Sample(gst_sample_new(buffer.get(), outputCaps_.get(), nullptr, nullptr)),
           {summary->plate, summary->cover, summary->motion, summary->disagreement}};
 }

@@ -70,10 +70,9 @@ class Keyer {
   GstVideoInfo output_{};
   std::optional<gst::OutputPool> pool_;
   std::deque<gst::HeldFrame> held_;
-  std::deque<Keyed> done_;        // These come from before a change of format.
-  std::optional<Stream> stream_;  // It is after held_, so that it stops before they are freed.
+  std::deque<Keyed> done_;          // These come from before a change of format.
+  std::unique_ptr<Stream> stream_;  // It is after held_, so that it stops before they are freed.
 
-  bool learned_ = false;  // The last frame was matted against a plate from the take.
   bool fitted_ = false;
   bool failed_ = false;
   bool rejected_ = false;

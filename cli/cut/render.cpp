@@ -22,6 +22,8 @@ constexpr GstClockTime kSoundLag = 3 * GST_SECOND / 2;
 
 }  // namespace
 
+long Render::firstFrameFor(const FrameRange& range) { return std::max(range.first - kRunUp, 0L); }
+
 void Render::stopFeeding(std::exception_ptr reason) {
   if (!cutShort_) cutShort_ = std::move(reason);
   if (feeding_ && keyer_) keyer_->drain();
@@ -35,7 +37,7 @@ void Render::startKeyer(const Sample& guided, long number) {
   start();
   keyed_ = number;
   keyingStart_ = timeOf(guided);
-  if (number > 0 || !keyer_->gainsByLeadIn()) return;
+  if (number > 0 || plan_.cameraMoves || !keyer_->gainsByLeadIn()) return;
   std::vector<Sample> leadIn = readLeadIn(source_, plan_.guide);
   releaseFreedMemory();
   keyer_->keyAll(std::move(leadIn));
@@ -147,7 +149,7 @@ void Render::readRestOfSound() try {
 
 void Render::run() {
   source_.convertTo(plan_.colours);
-  source_.seek(std::max(plan_.range.first - kRunUp, 0L));
+  source_.seek(firstFrameFor(plan_.range));
   while (feeding_ || (keyer_ && !keyer_->empty())) {
     // The frames after the range have done their work.
     if (rangeEnd_ && keyed_ >= plan_.range.end && keyer_->plateHasFitted()) break;

@@ -22,9 +22,13 @@ class Render {
     Background* background = nullptr;
     std::string givenPlate;  ///< How to name the plate if it does not fit. Empty: it need not.
     bool quiet = false;
+    bool cameraMoves = false;
     std::optional<cv::Rect> crop;
     std::shared_ptr<Writer> measurer;  ///< If there is one, it gets the frames, and no file does.
   };
+
+  /// The frame that is read first.
+  static long firstFrameFor(const FrameRange& range);
 
   Render(Source& source, Plan plan)
       : source_(source),

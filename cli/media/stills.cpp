@@ -88,7 +88,9 @@ TaggedFrame readAsPlate(const std::string& path) {
   PictureFile file = readPictureFile(path);
   Colours colours{.matrix = AVCOL_SPC_RGB};
   colours.setProfile(file.profile);
-  return stillOf(std::move(file.picture), colours, file.pixelAspect);
+  TaggedFrame still = stillOf(std::move(file.picture), colours, file.pixelAspect);
+  still.geometry = std::move(file.geometry);
+  return still;
 }
 
 TaggedFrame readWithFfmpeg(const std::string& path, std::optional<Orientation> orientation = {}) {

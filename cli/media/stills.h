@@ -12,6 +12,7 @@ bool isStill(const std::string& path);
 struct TaggedFrame {
   Sample frame;
   Colours colours;
+  std::string geometry;  ///< Empty unless it is a panorama.
 };
 
 TaggedFrame readStill(const std::string& path);

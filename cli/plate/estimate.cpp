@@ -8,7 +8,10 @@
 #include "common/mat.h"
 #include "common/memory.h"
 #include "common/progress.h"
+#include "plate/camera_path.h"
+#include "plate/islands.h"
 #include "plate/median.h"
+#include "plate/panorama.h"
 #include "plate/plate_motion.h"
 #include "platematte/stream.h"
 
@@ -34,31 +37,15 @@ std::size_t bytesOf(const Picture& picture) {
   return picture.image().strides[0] * picture.image().format.height;
 }
 
-VideoFormat rgbaLike(const Sample& sample) {
-  const GstVideoInfo info = infoOf(sample);
-  return {.pixels = PixelFormat::rgba,
-          .width = info.width,
-          .height = info.height,
-          .pixelAspect = static_cast<double>(info.par_n) / info.par_d};
-}
-
 /// Frames from all through the take. Whenever there are too many, every other one goes.
 std::vector<SampledFrame> sampleEvenly(Source& source, const BuildOptions& options) {
-  const auto next = [&]() -> Sample {
-    try {
-      return source.next();
-    } catch (const CutShort&) {
-      if (!options.mayBeCutShort || stopRequested() || source.position() < 2) throw;
-      return nullptr;
-    }
-  };
   Progress progress("Plate", options.quiet);
   std::vector<SampledFrame> samples;
   const VideoFormat format = rgbaLike(source.first().frame);
   const std::size_t most = mostSamples(format);
   long stride = 1;
   source.seek(0);
-  for (long frame = 0; const Sample sample = next(); ++frame) {
+  for (long frame = 0; const Sample sample = nextOf(source, options); ++frame) {
     progress.advance(source.progress());
     if (frame % stride != 0) continue;
     if (samples.size() == most) {
@@ -200,7 +187,19 @@ bool sways(std::vector<SampledFrame>& samples, Picture& plate) {
   return steps > std::max<std::size_t>(samples.size() / 5, 3);
 }
 
-}  // namespace
+/// Whether the take is worth following frame by frame.
+bool mayMove(std::vector<SampledFrame>& samples) {
+  CameraPath path(samples[0].picture.image().format);
+  for (SampledFrame& sample : samples) path.add(matOf(sample.picture));
+  return path.moves() || !path.isWhole();
+}
+
+std::optional<BuiltPlate> panoramaOf(std::optional<Source> source, const Colours& colours,
+                                     const BuildOptions& options) {
+  if (!source) return std::nullopt;
+  source->convertTo(colours);
+  return buildPanorama(std::move(*source), options);
+}
 
 Picture averageOf(Source& source) {
   Sample sample = source.next();
@@ -217,6 +216,31 @@ Picture averageOf(Source& source) {
   return mean;
 }
 
+}  // namespace
+
+Sample nextOf(Source& source, const BuildOptions& options) try {
+  return source.next();
+} catch (const CutShort&) {
+  if (!options.mayBeCutShort || stopRequested() || source.position() < 2) throw;
+  return nullptr;
+}
+
+VideoFormat rgbaLike(const Sample& sample) {
+  const GstVideoInfo info = infoOf(sample);
+  return {.pixels = PixelFormat::rgba,
+          .width = info.width,
+          .height = info.height,
+          .pixelAspect = static_cast<double>(info.par_n) / info.par_d};
+}
+
+BuiltPlate plateOfEmptyClip(Source source, const Colours& colours) {
+  // The take most likely starts where the sweep ends.
+  const BuildOptions options{.quiet = true, .firstFrame = FrameRange::kEndless};
+  if (auto panorama = panoramaOf(source.reopened(), colours, options)) return std::move(*panorama);
+  source.convertTo(colours);
+  return {averageOf(source)};
+}
+
 Picture frameAt(Source& source, double seconds) {
   Sample shown = source.next();
   for (Sample sample; (sample = source.next()); shown = std::move(sample)) {
@@ -226,12 +250,19 @@ Picture frameAt(Source& source, double seconds) {
   return toPicture(shown);
 }
 
-BuiltPlate buildPlate(Source source, Guide& guide, const BuildOptions& options) {
+BuiltPlate buildPlate(Source source, const Colours& colours, Guide& guide,
+                      const BuildOptions& options) {
+  source.convertTo(colours);
+  std::optional<Source> again = source.reopened();
   std::vector<SampledFrame> samples = takeSamples(std::move(source), guide, options);
+  if (!mayMove(samples)) again.reset();
+  if (auto panorama = panoramaOf(std::exchange(again, std::nullopt), colours, options))
+    return std::move(*panorama);
   releaseFreedMemory();
   const VideoFormat format = samples[0].picture.image().format;
   Picture plate(format);
-  const cv::Mat1b hidden = takeMedian(samples, false, plate);
+  cv::Mat1b hidden = takeMedian(samples, false, plate);
+  if (cv::countNonZero(hidden) == 0) hidden = findRestlessIslands(samples, plate);
   inpaint(matOf(plate), hidden);
   compare(samples, plate.image());
   plate = inEightBits(healGhosts(samples, std::move(plate)), format);

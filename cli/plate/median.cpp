@@ -47,6 +47,19 @@ cv::Mat select(const std::vector<cv::Mat>& layers, const cv::Mat& rank) {
 
 }  // namespace
 
+cv::Mat1b medianOf(std::vector<cv::Mat>& layers, const std::vector<cv::Mat>& shown,
+                   cv::Mat4b result) {
+  cv::Mat count = cv::Mat::zeros(result.size(), CV_8U);
+  for (std::size_t i = 0; i < layers.size(); ++i) {
+    layers[i].setTo(cv::Scalar::all(255), shown[i] == 0);
+    count += shown[i] & 1;
+  }
+  cv::Mat middle;
+  cv::merge(std::vector<cv::Mat>(4, (count & 254) / 2), middle);
+  select(layers, middle.reshape(1)).reshape(4).copyTo(result, count);
+  return count;
+}
+
 cv::Mat1b takeMedian(std::vector<SampledFrame>& samples, bool marked, Picture& plate) {
   const cv::Mat4b result = matOf(plate);
   cv::Mat1b unseen(result.size());
@@ -70,14 +83,8 @@ cv::Mat1b takeMedian(std::vector<SampledFrame>& samples, bool marked, Picture& p
       cv::min(leastDoubt, doubt, leastDoubt);
       layer.convertTo(layer, -1, 1 / report.gain);
     }
-    cv::Mat count = cv::Mat::zeros(band.size(), CV_8U);
-    for (std::size_t i = 0; i < layers.size(); ++i) {
-      layers[i].setTo(cv::Scalar::all(255), doubts[i] > leastDoubt);
-      count += (doubts[i] <= leastDoubt) & 1;
-    }
-    cv::Mat middle;
-    cv::merge(std::vector<cv::Mat>(4, (count & 254) / 2), middle);
-    select(layers, middle.reshape(1)).reshape(4).copyTo(result(band), count);
+    for (cv::Mat& doubt : doubts) doubt = doubt <= leastDoubt;
+    const cv::Mat1b count = medianOf(layers, doubts, result(band));
     result(band) |= cv::Scalar(0, 0, 0, 255);
     cv::compare(count, 0, unseen(band), cv::CMP_EQ);
   }

@@ -18,6 +18,11 @@ struct SampledFrame {
   cv::Mat1b guided;  ///< Empty, or 255 where the guide has the subject, and kBeside around that.
 };
 
+/// Sets each pixel of `result` to its median over the rgba layers that show it, which are spoilt.
+/// Returns their number. Where there is none, it leaves the pixel alone.
+cv::Mat1b medianOf(std::vector<cv::Mat>& layers, const std::vector<cv::Mat>& shown,
+                   cv::Mat4b result);
+
 /// Sets each pixel to its median over the samples that show the scene there. With `marked`, alpha
 /// tells where they do not. Returns the mask of the pixels that none shows, which it leaves alone.
 cv::Mat1b takeMedian(std::vector<SampledFrame>& samples, bool marked, Picture& plate);

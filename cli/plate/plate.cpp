@@ -5,9 +5,22 @@
 #include "common/destination.h"
 #include "common/errors.h"
 #include "common/still_file.h"
+#include "picture_file.h"
 #include "plate/estimate.h"
 
 namespace platematte::cli {
+namespace {
+
+void writePanorama(const BuiltPlate& plate, const Colours& colours, const std::string& name,
+                   const std::string& path) try {
+  if (extensionOf(name) != ".png")
+    throw Failure("the camera moves, so the plate is a panorama, which is written only as .png");
+  writePng(plate.picture.image(), path, plate.geometry, colours.profile);
+} catch (const FileError& error) {
+  throw Failure("cannot write " + inQuotes(name) + ": " + error.what());
+}
+
+}  // namespace
 
 void runPlate(const PlateArguments& arguments) {
   const std::string extension = extensionOf(arguments.output);
@@ -16,13 +29,19 @@ void runPlate(const PlateArguments& arguments) {
   Source source(arguments.input);
   Destination destination(arguments.output, std::nullopt, {}, source.files(), arguments.overwrite);
   const Colours colours = source.first().colours.working(true);
-  source.convertTo(colours);
   Guide none;
-  const BuiltPlate plate = buildPlate(std::move(source), none, {.quiet = arguments.quiet});
-  writeStill(plate.picture.image(), {.colours = colours}, destination.partial());
+  const BuiltPlate plate = buildPlate(std::move(source), colours, none, {.quiet = arguments.quiet});
+  if (plate.geometry.empty()) {
+    writeStill(plate.picture.image(), {.colours = colours}, destination.partial());
+  } else {
+    writePanorama(plate, colours, arguments.output, destination.partial());
+  }
   destination.publish();
   if (plate.occupied) warn(kOccupiedPlate);
-  if (!arguments.quiet) std::cout << "Wrote the plate to " << arguments.output << ".\n";
+  if (!plate.parallax.empty()) warn("in " + inWords(plate.parallax) + ", " + kTravellingCamera);
+  if (arguments.quiet) return;
+  std::cout << "Wrote the " << (plate.geometry.empty() ? "plate" : "panorama") << " to "
+            << arguments.output << ".\n";
 }
 
 }  // namespace platematte::cli

@@ -181,7 +181,7 @@ void runPreview(const PreviewArguments& arguments) {
   Take take(arguments, AVMEDIA_TYPE_UNKNOWN);
   const std::vector<double> moments = momentsOf(arguments, take);
   Destination destination(arguments.output, std::nullopt, {}, take.inputs, arguments.overwrite);
-  ChosenPlate plate(arguments, take.guide, true);
+  ChosenPlate plate(arguments, take.guide, 0, true);
   const Colours colours = take.source.first().colours.working(false);
   take.source.convertTo(colours);
   plate.giveTo(take.options, take.source.first(), colours);
@@ -192,7 +192,8 @@ void runPreview(const PreviewArguments& arguments) {
   destination.publish();
 
   const std::vector<Finding> findings =
-      diagnose(preview.frames(), {take.source.rate(), take.source.length() == 1, plate.occupied()});
+      diagnose(preview.frames(),
+               {take.source.rate(), take.source.length() == 1, plate.occupied(), plate.parallax()});
   for (const Finding& finding : findings) warn(finding.text);
   for (const FrameRecord& frame : preview.frames())
     take.guide.warnOfLength({frame.number, frame.number + 1}, false);

@@ -18,8 +18,9 @@ from . import _native, _options
 from ._engine import PlateWarning
 from ._matting import Stream, cut_out, matte
 from ._native import Error
+from ._options import Panorama
 from ._summary import Object, Summary
 
-__all__ = ["Error", "Object", "PlateWarning", "Stream", "Summary", "cut_out", "matte"]
+__all__ = ["Error", "Object", "Panorama", "PlateWarning", "Stream", "Summary", "cut_out", "matte"]
 __version__ = _native.version
 __doc__ = (__doc__ or "") + _options.describe_keywords()

@@ -39,6 +39,7 @@ class Engine:
         self._reversed = False
         # Whether the stream's input has an alpha of our making, for the guides.
         self._hinted = False
+        self._earlier: _native.Stream | None = None  # The next stream takes over what it learned.
         self._plate_has_fitted = False
         self.summary: Summary | None = None
         self.set(keywords)
@@ -57,11 +58,9 @@ class Engine:
         """No frame may be inside. A stream that was made without a guide has to start again."""
         if self._options.text("input-alpha") == "guide":
             return
-        if not self._options.has_picture("plate") and (learned := self.plate()) is not None:
-            _options.set_option(self._options, "plate", learned, self._bgr)
         self._options.set_text("input-alpha", "guide")
         self._hinted = True
-        self._stream = None
+        self._earlier, self._stream = self._stream, None
 
     def has_room(self) -> bool:
         return self._stream is None or self._stream.has_room()
@@ -112,6 +111,9 @@ class Engine:
             self._stream = _native.Stream(
                 self._options, picture, bgr != self._reversed, output, bgr
             )
+            if self._earlier is not None:
+                self._stream.inherit(self._earlier)
+                self._earlier = None
         self._stream.feed(picture, output, None if time is None else float(time))
 
     def fetch(self, wait: bool) -> Array | None:

@@ -15,6 +15,7 @@ from . import _arrays
 from ._arrays import Array
 from ._engine import WRONG_PLATE, Engine, PlateWarning
 from ._native import Error
+from ._options import Panorama
 from ._summary import Summary
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ Order = Literal["rgb", "bgr"]
 
 def cut_out(
     picture: ArrayLike,
-    plate: ArrayLike,
+    plate: ArrayLike | Panorama,
     *,
     guide: ArrayLike | None = None,
     order: Order = "rgb",
@@ -38,7 +39,8 @@ def cut_out(
     `plate` is the empty scene, at any size. Raises Error if it does not match the picture.
     `guide` is as for Stream.process. help(platematte) lists the options.
     """
-    engine = Engine(order, {"plate": _arrays.as_picture(plate, "plate"), **options})
+    scene = plate if isinstance(plate, Panorama) else _arrays.as_picture(plate, "plate")
+    engine = Engine(order, {"plate": scene, **options})
     engine.feed(picture, guide, None, "picture", lend=True)
     output = engine.finish()
     if engine.plate_never_fitted():
@@ -48,7 +50,7 @@ def cut_out(
 
 def matte(
     frames: Iterable[ArrayLike],
-    plate: ArrayLike | None = None,
+    plate: ArrayLike | Panorama | None = None,
     *,
     guides: Iterable[ArrayLike | None] | None = None,
     order: Order = "rgb",
@@ -107,7 +109,11 @@ class Stream:
     """
 
     def __init__(
-        self, plate: ArrayLike | None = None, *, order: Order = "rgb", **options: Unpack[Options]
+        self,
+        plate: ArrayLike | Panorama | None = None,
+        *,
+        order: Order = "rgb",
+        **options: Unpack[Options],
     ) -> None:
         self._lock = threading.Lock()
         self._summary: Summary | None = None

@@ -9,8 +9,21 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _arrays, _native
+
+
+@dataclass(frozen=True)
+class Panorama:
+    """The plate of a camera that turns, as `platematte plate` writes it.
+
+    `picture` has four channels, and is clear where nothing was seen. `geometry` is the text of the
+    PNG file's chunk "platematte-panorama".
+    """
+
+    picture: ArrayLike
+    geometry: str
 
 
 @dataclass(frozen=True)
@@ -63,6 +76,9 @@ def set_option(options: _native.OptionSet, keyword: str, value: Any, bgr: bool) 
         raise TypeError(f"there is no option {keyword!r}; there are {', '.join(KEYWORDS)}")
     if value is None and option.type in ("picture", "constants"):
         options.set_text(keyword, "")
+    elif keyword == "plate" and isinstance(value, Panorama):
+        picture = _arrays.as_picture(value.picture, keyword)
+        options.set_panorama(_arrays.packed(picture, 4, swap=bgr), value.geometry)
     elif option.type == "picture" and not (option.choices and isinstance(value, str)):
         _set_picture(options, keyword, value, bgr)
     elif isinstance(value, str):

@@ -94,6 +94,30 @@ TEST_F(CApi, GivesTheBytesAndFiguresOfTheCppApi) {
   EXPECT_EQ(platematte_picture_stride(pictures.back(), 0), 8 * kWidth);
 }
 
+TEST_F(CApi, APanoramaIsThePlateAndANewStreamInheritsIt) {
+  // With so long a lens, the panorama of one view is that view.
+  const char* geometry =
+      "version=1,radius=2400,x=120,y=80,view0=0.1,view1=0,view2=0,view3=0,view4=0.1,view5=0,"
+      "view6=0,view7=0,view8=1";
+  platematte_picture* scene = wrapped(room().photograph());
+  EXPECT_THAT(refusal(platematte_options_set_panorama(options, scene, "version=2")),
+              HasSubstr("version 2"));
+  ASSERT_EQ(platematte_options_set_panorama(options, scene, geometry), PLATEMATTE_OK);
+  platematte_picture* input = wrapped(person().over(room()).photograph(2));
+  for (int frame = 0; frame < 2; ++frame) {
+    platematte_stream* earlier = stream;
+    ASSERT_EQ(platematte_stream_new(options, blank(), blank(), &stream), PLATEMATTE_OK);
+    EXPECT_EQ(platematte_stream_inherit(stream, earlier) == PLATEMATTE_OK, earlier != nullptr);
+    platematte_stream_free(earlier);
+    ASSERT_EQ(platematte_stream_feed(stream, input, blank(), frame / 25.0), PLATEMATTE_OK);
+    ASSERT_EQ(platematte_stream_drain(stream), PLATEMATTE_OK);
+    ASSERT_EQ(platematte_stream_fetch(stream, 1, summary), PLATEMATTE_OK);
+    EXPECT_STREQ(platematte_summary_state(summary), "fits");
+    EXPECT_NEAR(field("cover"), 0.105, 0.025);
+    ASSERT_EQ(platematte_options_set(options, "plate", ""), PLATEMATTE_OK);
+  }
+}
+
 TEST_F(CApi, TheTableSaysWhichChangesNeedANewStream) {
   ASSERT_EQ(platematte_stream_new(options, blank(), blank(), &stream), PLATEMATTE_OK);
   std::size_t rows = 0;

@@ -83,6 +83,27 @@ TEST(Judging, APlateOfAnotherLakeIsStillRefused) {
   EXPECT_TRUE(shots.back().summary.plate.learned);
 }
 
+TEST(Judging, SomeoneWhoComesCloseAndHidesAllTheDetailStaysUntilTheSceneChanges) {
+  const Drawing wall = Drawing(room())
+                           .fill({0, 0, 50, kHeight}, {170, 180, 190})
+                           .fill({190, 0, kWidth, kHeight}, {170, 180, 190});
+  const auto man = [](int frame) {
+    const float radius = std::min(8.0F * frame, 100.0F);
+    return Drawing(kWidth, kHeight).stroke({120, -50}, {120, 300}, radius, {120, 30, 40}, 0.3F);
+  };
+  const Drawing elsewhere =
+      Drawing(scene::room(kWidth, kHeight, 2)).fill({0, 0, kWidth, kHeight}, {250, 200, 0}, 0.5F);
+  const std::vector<Shot> shots =
+      matte({.picture = [&](int t) { return t < 80 ? man(t).over(wall) : elsewhere; },
+             .frames = 100,
+             .plate = wall,
+             .rate = 5});
+  EXPECT_TRUE(std::all_of(shots.begin(), shots.begin() + 80, fits));
+  EXPECT_GT(shots[79].iou(man(79)), 0.97);
+  EXPECT_TRUE(shots[99].summary.plate.learned);
+  EXPECT_LT(shots[99].cover(), 0.01);
+}
+
 TEST(Judging, SomethingThatPassesTheLensIsSubjectEvenWhenItHidesEverything) {
   const auto coat = [](int frame) {
     const int left = kWidth - 24 * frame;

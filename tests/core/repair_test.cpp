@@ -93,6 +93,74 @@ TEST(Geometry, APhotoOfAnotherShapeAndAngleOfViewIsAFairPlate) {
   EXPECT_GT(shot.iou(subject), 0.95);
 }
 
+TEST(Geometry, AStreamThatIsSqueezedToAnotherShapeFitsItsPlate) {
+  for (const int width : {180, 120, 320}) {
+    const auto squeezed = [&](const Drawing& drawing) {
+      return drawing.warped(width, kHeight, [&](scene::Spot at) {
+        return scene::Spot{at.x * kWidth / static_cast<float>(width), at.y};
+      });
+    };
+    const Shot shot = matte({.picture = [&](int) { return squeezed(person().over(room())); }})[0];
+    EXPECT_GT(shot.iou(squeezed(person())), 0.92) << width;
+  }
+}
+
+TEST(Geometry, BlackBarsThatThePlateLacksAreNoSubject) {
+  for (const Box& bar : {Box{0, 0, kWidth, 21}, Box{0, 0, 30, kHeight}}) {
+    const Box opposite{kWidth - bar.right, kHeight - bar.bottom, kWidth, kHeight};
+    const auto barred = [&](Drawing drawing) { return drawing.fill(bar, {}).fill(opposite, {}); };
+    const std::vector<Shot> shots = matte({.picture = [&](int frame) {
+      const Drawing picture = person().over(room().moved(2 * wobble(frame, 1), wobble(frame, 2)));
+      return frame == 3 ? picture : barred(picture);
+    }});
+    for (const int frame : {0, 7}) {
+      EXPECT_LT(shots[frame].meanAlpha(bar) + shots[frame].meanAlpha(opposite), 0.01);
+      EXPECT_GT(shots[frame].meanAlpha({110, 66, 130, 100}), 0.97);
+    }
+    EXPECT_GT(shots[3].iou(person()), 0.95);
+  }
+}
+
+TEST(Geometry, ALetterboxedStreamFitsThePlateOfItsPicture) {
+  const auto boxed = [](const Drawing& drawing) {
+    return drawing.warped(kWidth, kHeight + 60, [](scene::Spot at) {
+      return scene::Spot{at.x, at.y - 30};
+    });
+  };
+  const Drawing picture = boxed(person().over(room()))
+                              .fill({0, 0, kWidth, 30}, {})
+                              .fill({0, kHeight + 30, kWidth, kHeight + 60}, {});
+  const Shot shot = matte({.picture = [&](int) { return Drawing(picture); }})[7];
+  EXPECT_FALSE(shot.summary.plate.learned);
+  EXPECT_NEAR(shot.cover() * (kHeight + 60) / kHeight,
+              matte({.picture = [](int) { return person().over(room()); }})[7].cover(), 0.005);
+}
+
+/// Hard edges everywhere, which show any fault of focus or exposure.
+Drawing tiled() {
+  return room().lit([](const Rgb& colour, int x, int y) {
+    const float gain = (x / 7 + y / 9) % 3 == 0 ? 0.3F : 1.3F;
+    return Rgb{colour[0] * gain, colour[1] * gain, colour[2] * gain};
+  });
+}
+
+TEST(Focus, ABackdropThatGoesSoftAndComesBackIsNoSubject) {
+  const Effect racking = [](const Drawing& /*room*/, int t) {
+    const int radius = std::clamp(std::min(t - 2, 17 - t) / 2, 0, 2);
+    return tiled().blurred(radius, radius).blurred(radius, radius);
+  };
+  EXPECT_GT(worstIou(racking, asItIs, {.frames = 20, .plate = tiled()}), 0.93);
+}
+
+TEST(Light, WhatIsBurntOutInThePlateIsTakenFromTheFrames) {
+  const Drawing sunny = room().exposed(0.8F).lit([](const Rgb& colour, int x, int y) {
+    const float cloud = 25 * scene::mottle(static_cast<float>(x) / 4, static_cast<float>(y) / 4, 9);
+    return y < 50 ? Rgb{150 + cloud, 200 + cloud, 230 + cloud} : colour;
+  });
+  const Effect behind = [&](const Drawing& /*room*/, int /*t*/) { return Drawing(sunny); };
+  EXPECT_GT(worstIou(behind, asItIs, {.frames = 12, .plate = sunny.exposed(1.5F)}), 0.93);
+}
+
 TEST(Light, ExposureFlickerAndClippedHighlightsAreFollowed) {
   EXPECT_GT(worstIou(asItIs, [](const Drawing& picture,
                                 int t) { return picture.exposed(1 + 0.6F * wobble(t, 5)); }),

@@ -171,6 +171,57 @@ TEST(Upkeep, ColouredLightOnTheWallIsTakenInButNotThePersonItTouches) {
   EXPECT_GT(shot.iou(person()), 0.93);
 }
 
+TEST(Upkeep, LightThatComesAndGoesWithSomeoneWhoMovesIsNotTakenIn) {
+  const Drawing glowing = room().lit([](const Rgb& colour, int x, int y) {
+    const float glow = x > 125 && x < 200 && y > 30 && y < 110 ? 0.35F : 0;
+    return Rgb{colour[0] * (1 + glow), colour[1] * (1 - glow), colour[2] * (1 + glow)};
+  });
+  const auto picture = [&](int t) {
+    const float sway = 0.04F * std::sin(0.8F * static_cast<float>(t));
+    return t % 50 < 40 ? person({.centre = 0.42F + sway}).over(glowing) : room();
+  };
+  const std::vector<Shot> shots = matte({.picture = picture, .frames = 92, .rate = 10});
+  for (const int frame : {41, 91}) EXPECT_LT(shots[frame].cover(), 0.02) << frame;
+}
+
+TEST(Upkeep, AGreyAnimalThatRestsOnAGreyFloorStays) {
+  const Drawing floor = Drawing(kWidth, kHeight)
+                            .fill({0, 0, kWidth, kHeight}, {70, 70, 70})
+                            .stroke({100, 80}, {140, 80}, 72, {197, 197, 197}, 0.06F);
+  const auto animal = [](int frame) {
+    const float x = 70 + 4.0F * static_cast<float>(std::min(frame, 15));
+    return Drawing(kWidth, kHeight).stroke({x, 75}, {x + 12, 82}, 7, {150, 150, 150});
+  };
+  const Footage footage{.picture = [&](int t) { return animal(t).over(floor); },
+                        .frames = 75,
+                        .plate = floor,
+                        .rate = 5};
+  EXPECT_GT(matte(footage).back().iou(animal(74)), 0.7);
+}
+
+TEST(SceneChange, NoFloodComesLongAfterALampIsSwitched) {
+  const Drawing lamplit = room().lit([](const Rgb& colour, int x, int y) {
+    const float distance =
+        std::hypot(static_cast<float>(x) / kWidth - 0.2F, static_cast<float>(y) / kHeight - 0.2F);
+    const float light = 0.35F + 0.75F * std::exp(-distance * distance / 0.15F);
+    return Rgb{1.1F * light * colour[0], 0.95F * light * colour[1], 0.7F * light * colour[2]};
+  });
+  const std::vector<Shot> shots =
+      matte({.picture = [&](int t) { return t < 10 ? room() : lamplit; },
+             .frames = 130,
+             .options = {.view = View::plate},
+             .rate = 5});
+  for (int frame = 30; frame < 130; ++frame) {
+    double error = 0;
+    for (int i = 0; i < kWidth * kHeight; ++i) {
+      error += std::abs(static_cast<float>(byteAt(shots[frame].output, i % kWidth, i / kWidth, 1)) -
+                        lamplit.at(i % kWidth, i / kWidth).colour[1]);
+    }
+    ASSERT_LT(error / (kWidth * kHeight), 2) << frame;
+    ASSERT_LT(shots[frame].summary.cover, 0.02) << frame;
+  }
+}
+
 TEST(NoPlate, CarsOfTheFirstFrameLeaveNoGhostsOnABusyRoad) {
   // A car passes every place twice a second.
   const auto cars = [](int frame) {

@@ -90,6 +90,25 @@ TEST(Plate, AWrongOneGivesOneWarningAndAMessageForEachState) {
   EXPECT_THAT(seen, testing::ElementsAre("mismatch", "warning", "relearning", "fits"));
 }
 
+TEST(Plate, ALearnedOneOutlastsANewPresetWindowAndFormat) {
+  Harness harness(Properties{{"plate", ""}, {"window", "1"}});
+  for (int frame = 0; frame < 30; ++frame) {
+    ASSERT_EQ(harness.push(room()), GST_FLOW_OK);
+    EXPECT_EQ(harness.pullShot().cover(), 0);
+  }
+  while (harness.message(GST_MESSAGE_ELEMENT)) {
+  }
+  for (int change = 0; change < 3; ++change) {
+    if (change == 0) harness.set("preset", "best");
+    if (change == 1) harness.setCaps(capsOf("BGRA"));
+    if (change == 2) harness.set("window", "2");
+    ASSERT_EQ(harness.push(person().over(room())), GST_FLOW_OK);
+  }
+  ASSERT_TRUE(harness.send(gst_event_new_eos()));
+  EXPECT_FALSE(harness.message(GST_MESSAGE_ELEMENT)) << "the plate's state has changed";
+  EXPECT_GT(harness.pullShot().iou(person()), 0.95);
+}
+
 TEST(Plate, ItIsCapturedSavedAndReadBack) {
   Harness harness(Properties{{"window", "1"}});
   const auto save = [&](const std::string& path) {

@@ -1,7 +1,8 @@
 """The ways of giving `platematte cut` its plate, and `platematte plate`."""
 
 import numpy as np
-from media import PROGRAM, assert_cut_out, cut, ffmpeg, read_frames, run
+from media import HEIGHT, PROGRAM, WIDTH, assert_cut_out, cut, ffmpeg, iou, read_frames, run
+from sketches import BLUE, film, swaying, with_blocks
 
 
 def test_a_clip_of_the_empty_scene_is_averaged(clip, tmp_path):
@@ -29,6 +30,14 @@ def test_a_plate_is_built_though_someone_stands_still_for_most_of_the_take(clip,
     assert (red - green > 100).sum() == 0, "some of the red shirt is in the plate"
     cut(take, tmp_path / "out.mkv")
     assert_cut_out(read_frames(tmp_path / "out.mkv")[-1])
+
+
+def test_a_bare_wall_is_filled_in_behind_someone_who_never_leaves(tmp_path):
+    wall = np.full((HEIGHT, WIDTH, 3), 215) - np.arange(WIDTH)[:, None] // 16
+    frames, mattes = swaying(with_blocks(wall.astype(np.uint8), (BLUE, 270, 20)), 20)
+    done = cut(film(tmp_path / "in.mp4", frames), tmp_path / "out.mkv", "--quiet")
+    assert not done.stderr
+    assert iou(read_frames(tmp_path / "out.mkv")[..., 3], np.array(mattes)) > 0.95
 
 
 def test_a_wrong_or_unreadable_plate_suggests_what_to_do(clip, tmp_path):

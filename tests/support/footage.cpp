@@ -63,6 +63,16 @@ Picture Footage::photograph(int frame) const {
   return result;
 }
 
+Shot show(Stream& stream, const Drawing& drawing, int frame) {
+  const Picture input = drawing.photograph(2, frame + 1);
+  Shot shot{input, Picture(input.image().format), {}};
+  if (!stream.feed({shot.input.image(), shot.output.mutableImage(), frame / 25.0}))
+    throw std::logic_error("the stream is full");
+  stream.drain();
+  shot.summary = stream.fetch(Wait::yes).value();
+  return shot;
+}
+
 std::vector<Shot> matte(const Footage& footage) {
   const VideoFormat format = footage.picture(0).photograph().image().format;
   std::vector<Shot> shots;

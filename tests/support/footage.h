@@ -48,6 +48,9 @@ struct Shot {
 
 std::vector<Shot> matte(const Footage& footage);
 
+/// Shows an rgba stream one frame, and waits for it.
+Shot show(Stream& stream, const Drawing& drawing, int frame);
+
 /// One of an rgba picture's four bytes.
 int byteAt(const Picture& picture, int x, int y, int channel);
 std::vector<std::uint8_t> bytesOf(const Picture& picture);

@@ -64,6 +64,9 @@ class PLATEMATTE_API OptionSet {
   void setPicture(std::string_view name, Picture picture);
   /// Copies the pixels.
   void setPicture(std::string_view name, const Image& image);
+  /// Sets the plate to a panorama, which is clear where nothing was seen. The geometry is the text
+  /// of the chunk "platematte-panorama" in the PNG file that `platematte plate` writes.
+  void setPanorama(const Image& image, std::string_view geometry);
 
   /// The value as setText() takes it. It is empty for what setPicture() has set.
   [[nodiscard]] std::string text(std::string_view name) const;

@@ -117,6 +117,12 @@ platematte_status platematte_options_set_number(platematte_options* options, con
 platematte_status platematte_options_set_picture(platematte_options* options, const char* name,
                                                  const platematte_picture* picture);
 
+/* Sets the plate to a panorama, which is clear where nothing was seen. The geometry is the text of
+ * the chunk "platematte-panorama" in the PNG file that `platematte plate` writes. */
+platematte_status platematte_options_set_panorama(platematte_options* options,
+                                                  const platematte_picture* picture,
+                                                  const char* geometry);
+
 /* The text stays valid until this is next called on these options, or they are freed. */
 platematte_status platematte_options_get(platematte_options* options, const char* name,
                                          const char** text);
@@ -162,6 +168,9 @@ int platematte_stream_delay(const platematte_stream* stream);
 /* The most frames that are held at once. */
 int platematte_stream_capacity(const platematte_stream* stream);
 
+/* Before the first frame: takes over all that an earlier stream of the same camera has learned of
+ * the scene. That stream is drained, and no other thread may be feeding it. */
+platematte_status platematte_stream_inherit(platematte_stream* stream, platematte_stream* earlier);
 /* Forgets the plate, and takes a new one from the next few frames. */
 platematte_status platematte_stream_capture_plate(platematte_stream* stream);
 /* The plate as learned so far, as a new rgba64 picture. PLATEMATTE_AGAIN before the first frame.

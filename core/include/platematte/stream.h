@@ -75,6 +75,11 @@ class PLATEMATTE_API Stream {
   /// Copies a picture of the empty scene, of any size. Without one, the plate is learned.
   void setPlate(const Image& plate);
 
+  /// Before the first frame: takes over all that an earlier stream of the same camera has learned
+  /// of the scene. Its options, size and format may differ. That stream is drained, and no other
+  /// thread may be feeding it.
+  void inherit(Stream& earlier);
+
   /// Forgets the plate, and takes a new one from the next few frames.
   void capturePlate();
 

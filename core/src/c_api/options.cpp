@@ -81,6 +81,15 @@ platematte_status platematte_options_set_picture(platematte_options* options, co
   });
 }
 
+platematte_status platematte_options_set_panorama(platematte_options* options,
+                                                  const platematte_picture* picture,
+                                                  const char* geometry) {
+  return guarded([&] {
+    given(options, "options")
+        ->set.setPanorama(given(picture, "picture")->image(), given(geometry, "geometry"));
+  });
+}
+
 platematte_status platematte_options_get(platematte_options* options, const char* name,
                                          const char** text) {
   return guarded([&] {

@@ -66,6 +66,10 @@ int platematte_stream_capacity(const platematte_stream* stream) {
   return stream != nullptr ? stream->capacity() : 0;
 }
 
+platematte_status platematte_stream_inherit(platematte_stream* stream, platematte_stream* earlier) {
+  return guarded([&] { given(stream, "stream")->inherit(*given(earlier, "earlier")); });
+}
+
 platematte_status platematte_stream_capture_plate(platematte_stream* stream) {
   return guarded([&] { given(stream, "stream")->capturePlate(); });
 }

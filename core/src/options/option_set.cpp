@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "image/raster.h"
+#include "map/panorama.h"
 #include "options/table.h"
 #include "options/text.h"
 
@@ -97,6 +98,13 @@ void OptionSet::setPicture(std::string_view name, const Image& image) {
     }
   }
   setPicture(name, std::move(copy));
+}
+
+void OptionSet::setPanorama(const Image& image, std::string_view geometry) {
+  [[maybe_unused]] const PanoramaGeometry checked(geometry);
+  std::string text(geometry);
+  setPicture("plate", image);
+  values_->pictures[&rowNamed("plate")].geometry = std::move(text);
 }
 
 std::string OptionSet::text(std::string_view name) const {

@@ -30,6 +30,7 @@ std::string fieldNameOf(const OptionRow& row);
 struct PictureValue {
   std::shared_ptr<const Picture> picture;
   std::string text;
+  std::string geometry;  ///< Empty unless it is a panorama.
 };
 
 /// The content of an OptionSet.

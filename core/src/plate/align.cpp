@@ -140,12 +140,14 @@ Alignment align(const Pyramid& frame, const Pyramid& plate, const Plane& subject
     return last.quality == 0 || best.quality < share * last.quality;
   };
   if (lost(0.95F) || best.map.distance(last.map, frame.picture) > 1) consider(last.map);
+  if (lost(0.75F) && last.step.distance({}, frame.picture) > 1) consider(last.map * last.step);
   if (lost(0.75F) || best.quality < 0.3F) {
     const Point by = bestShift(topDetail(frame), topDetail(plate), reachOf(frame, 0.05)).by;
     consider(Affine::shift(by.x, by.y).scaled(kTopScale));
   }
   const double offset = best.map.distance({}, frame.picture);
   if (offset < 1.5 * kNegligible || best.quality < 0.02F) best.map = {};
+  best.step = last.map.inverse() * best.map;
   return best;
 }
 

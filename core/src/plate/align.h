@@ -19,6 +19,7 @@ struct Pyramid {
 struct Alignment {
   Affine map;         ///< From the frame to the plate.
   float quality = 0;  ///< The share of the plate's texture that lines up.
+  Affine step;        ///< From the frame to the one before.
 };
 
 /// Follows the camera from where it was last. Returns exactly the identity if the pictures line

@@ -18,8 +18,7 @@ constexpr double kScale = 0.5;
 constexpr float kReach = 0.5F;
 /// The pull towards no flow, against about 10 for a patch of clear texture.
 constexpr float kStiffness = 0.03F;
-/// Working pixels. The agents allow for less than the first; more than the second is no parallax.
-constexpr double kLeastFlow = 0.5;
+/// Working pixels. More is no parallax.
 constexpr double kMostFlow = 8;
 
 /// The entries xx, xy and yy of A, and then b.
@@ -65,7 +64,7 @@ Position solve(const Equations& sums) {
 }  // namespace
 
 Grid<Position> followFlow(const Pyramid& frame, const Pyramid& plate, const Plane& subject,
-                          Placement start) {
+                          Placement start, double least) {
   // One step keeps up with a flow that is known; a new one takes a few.
   const int steps = start.flow.count() > 0 ? 1 : 3;
   for (int step = 0; step < steps; ++step) {
@@ -76,7 +75,7 @@ Grid<Position> followFlow(const Pyramid& frame, const Pyramid& plate, const Plan
       const Position by = start.flow[i] = solve(equations[i]);
       most = std::max({most, std::abs(by.x), std::abs(by.y)});
     }
-    if (most < kLeastFlow) return {};
+    if (most < least) return {};
   }
   return start.flow;
 }

@@ -71,6 +71,20 @@ void forEachTile(Size size, const Body& body) {
 
 }  // namespace
 
+Colour enlarged(const Colour& working, int factor, const Rect& rect) {
+  return {enlarge(working[0], factor, rect), enlarge(working[1], factor, rect),
+          enlarge(working[2], factor, rect)};
+}
+
+Still enlarged(const Colour& working, const Scale& scale) {
+  Still still(scale.full);
+  forEachTile(scale.full, [&](const Rect& tile) {
+    writePixels(still.canvas(), tile.within(Rect::of(scale.full)),
+                enlarged(working, scale.factor, tile), {});
+  });
+  return still;
+}
+
 void FullPlate::resolve(const Raster& frame, int factor, PlanePool& pool) {
   if (own_ || shared_) return;
   if (!source_) {

@@ -31,6 +31,9 @@ class FullPlate {
   /// May be called from any thread, after meet(). It is in the plate's own place and light.
   [[nodiscard]] Picture snapshot(PlanePool& pool) const;
 
+  /// The pixels as they are now, or null before meet(). No frame may be under way.
+  [[nodiscard]] std::shared_ptr<const Still> picture() const { return own_ ? own_ : shared_; }
+
  private:
   [[nodiscard]] const Still& pixels() const { return own_ ? *own_ : *shared_; }
   [[nodiscard]] Colour corrected(const Rect& rect, const Correction& correction, int factor) const;
@@ -43,5 +46,10 @@ class FullPlate {
   std::shared_ptr<FullPlate> source_;
   Correction correction_;
 };
+
+/// The part `rect` of a working picture, at full size.
+Colour enlarged(const Colour& working, int factor, const Rect& rect);
+/// All of it.
+Still enlarged(const Colour& working, const Scale& scale);
 
 }  // namespace platematte

@@ -7,8 +7,6 @@ namespace platematte {
 namespace {
 
 constexpr int kMostSearches = 3;
-/// A search tries thousands of places, so chance lines up more of the detail than in one fit.
-constexpr float kLeastSearchedFit = 0.35F;
 
 }  // namespace
 
@@ -52,15 +50,25 @@ std::optional<Candidate> GivenPlate::search(const FrameFeatures& features,
   std::optional<Candidate> found;
   bool over = placed && !strained;
   if (!over && !fit.verdict.blank && (searches_ == 0 || searching_.advance(seconds) > 0)) {
-    PlateModel model =
-        seenThrough(placed ? map : searchWidely(features.pyramid(), model_.pyramid()));
-    PlateFit other = model.fit(features);
-    const float toBeat = placed || current.learned() ? 0 : fit.verdict.fit + 0.1F;
-    if (other.verdict.match == Match::confirmed &&
-        other.verdict.fit > std::max(toBeat, kLeastSearchedFit)) {
+    float toBeat =
+        std::max(placed || current.learned() ? 0 : fit.verdict.fit + 0.1F, kLeastSearchedFit);
+    const auto consider = [&](const Affine& view) {
+      PlateModel model = seenThrough(view);
+      PlateFit other = model.fit(features);
+      if (other.verdict.match != Match::confirmed || other.verdict.fit <= toBeat) return;
+      toBeat = other.verdict.fit;
       model_ = std::move(model);
       found.emplace(Candidate{model_.copy(), std::move(other)});
-    }
+    };
+    const Affine zoomed = placed ? map : searchWidely(features.pyramid(), model_.pyramid());
+    // A recorder may squeeze the whole view into another shape, and not say so.
+    const Size size = picture_->size();
+    const Affine whole{1.0 * size.width / scale_.full.width,   0, 0, 0,
+                       1.0 * size.height / scale_.full.height, 0};
+    const Affine squeezed = (centreCrop(scale_.full, format_.pixelAspect, size).inverse() * whole)
+                                .scaled(1.0 / scale_.factor);
+    if (!placed && squeezed.distance({}, scale_.picture()) > 1) consider(squeezed);
+    if (!found || toBeat < kGoodFit) consider(zoomed);
     over = ++searches_ == kMostSearches || found || fits;
   }
   if (over) picture_.reset();

@@ -19,8 +19,8 @@ class GivenPlate {
   GivenPlate(std::shared_ptr<Still> picture, const Scale& scale, const VideoFormat& format,
              PlanePool& pool);
 
-  /// A photo may have another angle of view than the video, so the first few frames in which
-  /// `current` fits badly, or only under strain, are searched for it.
+  /// A photo may have another angle of view or shape than the video, so the first few frames in
+  /// which `current` fits badly, or only under strain, are searched for it.
   std::optional<Candidate> search(const FrameFeatures& features, const PlateModel& current,
                                   const PlateFit& fit, double seconds);
 

@@ -9,6 +9,8 @@ namespace platematte {
 
 /// The share of its detail from which a plate is beyond doubt.
 inline constexpr float kGoodFit = 0.6F;
+/// A search tries thousands of places, so chance lines up more of the detail than in one fit.
+inline constexpr float kLeastSearchedFit = 0.35F;
 
 struct Verdict {
   Match match = Match::refuted;

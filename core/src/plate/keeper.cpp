@@ -4,6 +4,7 @@
 
 #include "image/filters.h"
 #include "image/resample.h"
+#include "map/moving_plate.h"
 #include "plate/full_plate.h"
 #include "plate/ghosts.h"
 
@@ -17,6 +18,15 @@ constexpr double kWorthKeeping = 2;
 constexpr float kLightSwitch = 0.2F;
 /// Working pixels round a guide's subject that may hold its soft edge.
 constexpr int kGuideMargin = 3;
+/// A camera has set off once it has made two steps in a row of kLeastStep working pixels, and has
+/// come kTravel of the picture's longer side of late or is kAway from its plate. A knock is one
+/// step, and a camera in the hand only wanders.
+constexpr double kTravel = 0.03;
+constexpr double kAway = 0.1;
+constexpr double kTravelSeconds = 1;
+constexpr double kLeastStep = 0.1;
+/// Seconds of rest after which a camera counts as fixed again.
+constexpr double kRest = 1;
 
 }  // namespace
 
@@ -29,7 +39,7 @@ PlateKeeper::PlateKeeper(const Scale& scale, const VideoFormat& format, PlanePoo
 }
 
 void PlateKeeper::learn(const Feedback& feedback, double seconds, const PlateSettings& settings) {
-  if (!feedback.repair.usable || !current_) return;
+  if (!feedback.repair.usable) return;
   if (feedback.matte) {
     // The matte is two frames old, so the subject may have moved on by a cell.
     subject_ = dilate(poolMaximum(feedback.matte, kCell), 1);
@@ -38,7 +48,9 @@ void PlateKeeper::learn(const Feedback& feedback, double seconds, const PlateSet
     subject_.fill(0);
     lastMatte_ = {};
   }
-  if (settings.upkeep && current_->rendered(feedback.repair))
+  if (!settings.upkeep) return;
+  if (moving_) moving_->learn(feedback, seconds);
+  if (current_ && current_->rendered(feedback.repair))
     upkeep_.learn(*current_, feedback, seconds, settings.absorbAfter);
 }
 
@@ -51,16 +63,24 @@ void PlateKeeper::takeUp(PlateModel model, KeeperState state) {
   current_ = std::make_unique<PlateModel>(std::move(model));
   machine_ = StateMachine(state);
   upkeep_ = {};
+  occlusion_ = {};
+  steps_ = 0;
+  travel_ = {};
+  justRested_ = false;
 }
 
-void PlateKeeper::restart(const Colour& frame, const Plane& guided,
-                          std::shared_ptr<Still> picture) {
+void PlateKeeper::restart(const Colour& frame, const Plane& guided, PlateRequest request) {
   previous_.reset();
   given_.reset();
   subject_.fill(0);
   lastMatte_ = {};
-  if (picture) {
-    takeUp(given_.emplace(std::move(picture), scale_, format_, pool_).model().copy(),
+  moving_ = std::move(request.panorama);
+  if (moving_) {
+    current_.reset();
+    machine_ = StateMachine(KeeperState::untried);
+    mapIsLearned_ = false;
+  } else if (request.picture) {
+    takeUp(given_.emplace(std::move(request.picture), scale_, format_, pool_).model().copy(),
            KeeperState::untried);
   } else {
     takeUp(modelOf(frame), KeeperState::learning);
@@ -70,7 +90,8 @@ void PlateKeeper::restart(const Colour& frame, const Plane& guided,
 
 void PlateKeeper::relearn(const Colour& frame, const Plane& guided) {
   // A plate of the inside of a lens cap must not push out that of the scene.
-  if (current_->age() > kWorthKeeping && !(previous_ && current_->lastFit()->verdict.blank))
+  if (current_ && current_->age() > kWorthKeeping &&
+      !(previous_ && current_->lastFit()->verdict.blank))
     previous_ = std::move(current_);
   takeUp(modelOf(frame), KeeperState::learning);
   // After a turn of the camera or behind a lens cap, the old matte outlines nothing.
@@ -124,20 +145,129 @@ PlateReport PlateKeeper::report(const Verdict& verdict) const {
           .gain = current_->lastFit()->light.light.gain};
 }
 
+void PlateKeeper::inherit(const PlateKeeper& earlier, PlateRequest& request) {
+  if (earlier.current_ ? !earlier.current_->met() : !earlier.moving_) return;
+  const Scale& from = earlier.scale_;
+  const Affine map =
+      centreCrop(scale_.full, format_.pixelAspect / earlier.format_.pixelAspect, from.full);
+  const auto carry = [&](const std::unique_ptr<PlateModel>& model) {
+    return model && model->met()
+               ? std::make_unique<PlateModel>(model->carried(from, scale_, map, pool_))
+               : nullptr;
+  };
+  current_ = carry(earlier.current_);
+  previous_ = carry(earlier.previous_);
+  if (earlier.moving_) {
+    moving_ = std::make_shared<MovingPlate>(*earlier.moving_);
+    moving_->refit(scale_.picture(),
+                   Affine::zoom(1.0 / from.factor, {}) * map * Affine::zoom(scale_.factor, {}));
+  }
+  if (request.picture && earlier.given_)
+    given_.emplace(std::move(request.picture), scale_, format_, pool_);
+  request = {};
+  machine_ = earlier.machine_;
+  mapIsLearned_ = earlier.mapIsLearned_;
+  upkeep_.skipAveraging();
+}
+
 std::shared_ptr<const Repair> PlateKeeper::repair(const Colour& frame, const Plane& guided,
                                                   double seconds, PlateRequest request,
                                                   const PlateSettings& settings) {
-  if (request.picture || request.capture || !current_)
-    restart(frame, guided, std::move(request.picture));
+  if (request.any() || (!current_ && !moving_)) restart(frame, guided, std::move(request));
   const FrameFeatures features(frame, scale_.picture(), subject_, steadiness_);
   steadiness_.update(features.means[0], seconds);
+  std::shared_ptr<const Repair> repair;
+  // The plate that takes over in mid-frame has no time to account for, and so does not hand back.
+  for (; !repair; seconds = 0) {
+    repair = current_ ? repairFixed(features, guided, seconds, settings)
+                      : repairMoving(features, guided, seconds, settings);
+  }
+  return last_ = repair;
+}
 
+std::shared_ptr<const Repair> PlateKeeper::repairMoving(const FrameFeatures& features,
+                                                        const Plane& guided, double seconds,
+                                                        const PlateSettings& settings) {
+  MapFit fit = moving_->follow(features);
+  const bool wasFitting = !last_ || last_->usable;
+  const bool confirmed = fit.verdict.match == Match::confirmed;
+  // In a scene that repeats itself, a wrong place can fit in part.
+  const bool slipped = fit.verdict.fit < kGoodFit * (last_ ? last_->report.fit : 1);
+  if (!fit.verdict.blank &&
+      (confirmed ? slipped : wasFitting || searching_.advance(seconds, 0.3) > 0)) {
+    if (std::optional<MapFit> found = moving_->search(features, confirmed ? fit.verdict.fit : 0))
+      fit = std::move(*found);
+  }
+  const Verdict verdict = fit.verdict;
+  const StateMachine::Step step = machine_.advance(verdict.match, seconds, settings.upkeep);
+  rejected_ = rejected_ || step.rejected;
+  if (step.relearn) {
+    relearn(features.frame, guided);
+    return nullptr;
+  }
+  auto repair = std::make_shared<Repair>(moving_->use(std::move(fit), features, seconds));
+  repair->usable = machine_.row().usable;
+  repair->report = {.state = machine_.row().reported,
+                    .learned = mapIsLearned_,
+                    .rejected = std::exchange(rejected_, false),
+                    .fit = verdict.fit,
+                    .shiftX = moving_->shift().x * scale_.factor,
+                    .shiftY = moving_->shift().y * scale_.factor,
+                    .gain = repair->correction.light->gain};
+  if (settings.upkeep && machine_.state() == KeeperState::tracking &&
+      moving_->restSeconds() > kRest) {
+    const auto full =
+        std::make_shared<FullPlate>(std::make_shared<Still>(enlarged(repair->mean, scale_)));
+    Colour reference = copyOf(repair->mean);
+    for (Plane& plane : reference) plane.extendMargins();
+    takeUp(
+        {std::move(reference), Rect::of(scale_.picture()), scale_.picture(), full, mapIsLearned_},
+        KeeperState::tracking);
+    current_->setShift(moving_->shift());
+    justRested_ = true;
+  }
+  return repair;
+}
+
+bool PlateKeeper::setsOff(const FrameFeatures& features, const Affine& step, double seconds) {
+  const Size picture = scale_.picture();
+  steps_ = step.distance({}, picture) > kLeastStep ? steps_ + 1 : 0;
+  const double kept = std::exp(-seconds / kTravelSeconds);
+  const Affine all = travel_ * step;
+  travel_ = {std::lerp(1, all.xx, kept), kept * all.xy, kept * all.tx, kept * all.yx,
+             std::lerp(1, all.yy, kept), kept * all.ty};
+  const Affine& map = current_->placement().map;
+  const double side = std::max(picture.width, picture.height);
+  const bool far = map.distance({}, picture) > kAway * side ||
+                   std::max(std::abs(map.xx - 1), std::abs(map.yx)) > 1.5 * kMostWarpStrain;
+  if (steps_ < 2 || !(far || travel_.distance({}, picture) > kTravel * side)) return false;
+  const PlateView plate = current_->unplaced();
+  const Affine before = map * step.inverse();
+  const Position shift = current_->shift();
+  if (!moving_ || !moving_->resume(plate, features, before, step)) {
+    moving_ = std::make_shared<MovingPlate>(plate, picture, before, step);
+    mapIsLearned_ = current_->learned();
+  }
+  // The map's camera takes the last step again.
+  const Position middle{picture.width / 2.0, picture.height / 2.0};
+  const Position came = step(middle.x, middle.y);
+  moving_->setShift({shift.x - middle.x + came.x, shift.y - middle.y + came.y});
+  current_.reset();
+  return true;
+}
+
+std::shared_ptr<const Repair> PlateKeeper::repairFixed(const FrameFeatures& features,
+                                                       const Plane& guided, double seconds,
+                                                       const PlateSettings& settings) {
+  const Colour& frame = features.frame;
   Verdict verdict;
   bool switched = false;
   const bool reused = machine_.state() == KeeperState::tracking && current_->reuseFit(features);
   if (reused) {
     verdict = current_->lastFit()->verdict;
     recalling_.wait(seconds);
+    steps_ = 0;
+    travel_ = {};
   } else {
     PlateFit fit = choose(features, seconds, settings);
     verdict = fit.verdict;
@@ -146,11 +276,24 @@ std::shared_ptr<const Repair> PlateKeeper::repair(const Colour& frame, const Pla
     switched = held && verdict.match == Match::confirmed &&
                std::min(fit.light.light.gain, last->light.light.gain) > kLeastRetakeGain &&
                std::abs(fit.light.unexplained - last->light.unexplained) > kLightSwitch;
+    const Affine step = held ? fit.step : Affine{};
     // What hides the plate says nothing of its place and light, so the last ones stand.
     if (verdict.inView || !held) current_->use(std::move(fit), features, settings.repair);
+    if (settings.repair && verdict.match == Match::confirmed && setsOff(features, step, seconds))
+      return nullptr;
+    if (moving_ && verdict.match == Match::refuted && !verdict.blank && seconds > 0 &&
+        searching_.advance(seconds) > 0 && moving_->search(features, 0)) {
+      current_.reset();
+      machine_ = StateMachine(KeeperState::tracking);
+      return nullptr;
+    }
   }
 
-  const StateMachine::Step step = machine_.advance(verdict.match, seconds, settings.upkeep);
+  if (verdict.match == Match::confirmed) occlusion_.confirm(verdict.fit, subject_);
+  const bool occluded = verdict.match != Match::confirmed && settings.absorbAfter == 0 &&
+                        occlusion_.holds(lastMatte_, scale_.picture());
+  const StateMachine::Step step =
+      machine_.advance(occluded ? Match::confirmed : verdict.match, seconds, settings.upkeep);
   if (step.relearn) {
     relearn(frame, guided);
     current_->use(current_->fit(features), features, settings.repair);
@@ -161,7 +304,9 @@ std::shared_ptr<const Repair> PlateKeeper::repair(const Colour& frame, const Pla
   Plane fresh;
   const bool learning = machine_.state() == KeeperState::learning;
   if (learning) fresh = upkeep_.average(*current_, frame);
-  if (!fresh && settings.upkeep && (learning || machine_.state() == KeeperState::tracking)) {
+  if (!fresh && !occluded && settings.upkeep &&
+      (learning || machine_.state() == KeeperState::tracking)) {
+    switched = std::exchange(justRested_, false) || switched;
     fresh = switched && settings.repair ? upkeep_.retake(*current_, features)
                                         : upkeep_.mend(*current_, features, seconds);
   }
@@ -173,9 +318,8 @@ std::shared_ptr<const Repair> PlateKeeper::repair(const Colour& frame, const Pla
   if (last_ && !verdict.inView && current_->lastFit()->verdict.inView) repair.noise = last_->noise;
   repair.fresh = std::move(fresh);
   repair.report = report(verdict);
-  repair.report.rejected = step.rejected;
-  last_ = std::make_shared<Repair>(std::move(repair));
-  return last_;
+  repair.report.rejected = std::exchange(rejected_, false) || step.rejected;
+  return std::make_shared<Repair>(std::move(repair));
 }
 
 }  // namespace platematte

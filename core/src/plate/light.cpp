@@ -66,6 +66,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace platematte {
 
+Plane unshadowing(const Light& light) {
+  Plane gain = light.broadGain.blank();
+  for (int y = 0; y < gain.height(); ++y) {
+    for (int x = 0; x < gain.width(); ++x)
+      gain(x, y) = light.broadGain(x, y) / light.field[0](x, y);
+  }
+  return gain;
+}
+
 HWY_EXPORT(relightKernel);
 Colour relight(const Colour& plate, const Light& light, int cell, const Rect& rect) {
   return HWY_DYNAMIC_DISPATCH(relightKernel)(plate, light, cell, rect);

@@ -16,6 +16,9 @@ struct Light {
   float gain = 1;   ///< Overall.
 };
 
+/// For each cell, the gain that gives back what the field has taken up of a subject's shadow.
+Plane unshadowing(const Light& light);
+
 /// Both work on a picture that is the part `rect` of a frame with `cell` pixels to a cell.
 Colour relight(const Colour& plate, const Light& light, int cell, const Rect& rect);
 Colour unlight(const Colour& frame, const Light& light, int cell, const Rect& rect);

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "plate/bars.h"
 #include "plate/features.h"
 #include "plate/judge.h"
 #include "plate/residual.h"
@@ -12,8 +13,11 @@ namespace platematte {
 struct PlateFit {
   Placement placement;
   float quality = 0;  ///< Of the alignment.
+  Affine step;        ///< From the frame to the one before.
   Rect covered;
-  Colour placed;  ///< The reference where the frame has it. Absent if it has not moved.
+  float defocus = 0;
+  Bars bars;
+  Colour placed;  ///< The reference, moved and defocused. Absent if it is neither.
   LightFit light;
   Grid<float> correlation;  ///< Of the texture in each cell.
   Verdict verdict;
@@ -33,6 +37,11 @@ class PlateModel {
   /// A copy that learns by itself. This one must have learned nothing.
   [[nodiscard]] PlateModel copy() const;
 
+  /// A copy with all that it has learned, for another stream. `map` takes the places of that one's
+  /// frames to this one's. The last stage must have met this model.
+  [[nodiscard]] PlateModel carried(const Scale& from, const Scale& to, const Affine& map,
+                                   PlanePool& pool) const;
+
   [[nodiscard]] PlateFit fit(const FrameFeatures& features) const;
   /// Makes `fit` the one in use. Without `apply`, the reference is neither moved nor relit.
   void use(PlateFit fit, const FrameFeatures& features, bool apply);
@@ -41,10 +50,14 @@ class PlateModel {
 
   // These need a fit in use.
   [[nodiscard]] Repair render(const Colour& frame) const;
+  /// The plate with what it has learned, in its own place and light.
+  [[nodiscard]] PlateView unplaced() const;
   /// Follows slow change. `seconds` have passed since the last time.
   void learn(const Feedback& feedback, double seconds);
   /// Takes the share `mask` of each pixel from the frame, having cleared it where that is shielded.
   void patch(const Colour& frame, Plane& mask);
+  /// Patches what the reference has burnt out and the frame shows. Returns the mask, if any.
+  Plane patchBurntOut(const Colour& frame);
   /// Makes the plate as it now looks the reference. Returns the mask of what that does not cover.
   Plane rebase();
 
@@ -62,6 +75,8 @@ class PlateModel {
   [[nodiscard]] const Placement& placement() const { return placement_; }
   /// How far the middle of the scene has moved since this plate was made, in working pixels.
   [[nodiscard]] Position shift() const;
+  /// For a plate of a scene that had moved before it was made.
+  void setShift(Position shift) { rebasedShift_ = shift; }
   [[nodiscard]] bool learned() const { return learned_; }
   [[nodiscard]] bool complete() const { return known_ == Rect::of(picture_); }
   [[nodiscard]] bool rendered(const Repair& repair) const { return repair.full == full_; }
@@ -69,6 +84,8 @@ class PlateModel {
   [[nodiscard]] bool unchangedSince(const Repair& repair) const {
     return rendered(repair) && repair.revision == revision_;
   }
+  /// Whether the last stage has met it.
+  [[nodiscard]] bool met() const;
   /// Whether the fit in use has served more than one frame.
   [[nodiscard]] bool settled() const { return reuses_ > 0; }
   /// Seconds for which it has learned.
@@ -76,6 +93,8 @@ class PlateModel {
 
  private:
   [[nodiscard]] Correction correction() const;
+  [[nodiscard]] const Colour& placed() const;
+  void placeReference(PlateFit& fit) const;
   void relightReference();
 
   Colour reference_;
@@ -94,7 +113,7 @@ class PlateModel {
   std::shared_ptr<const Light> light_;
   std::shared_ptr<const Colour> relit_;
 
-  Residual residual_;
+  Residual residual_;  // absent until the model is used
   Plane spared_;
   Plane shielded_;
   double age_ = 0;

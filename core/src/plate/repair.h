@@ -11,6 +11,7 @@
 namespace platematte {
 
 class FullPlate;
+struct Sighting;
 
 /// What turns a reference picture, of either size, into the plate for one frame:
 /// relight(place(reference)) + residualGain × residual.
@@ -27,8 +28,10 @@ struct Repair : PlateView {
   std::shared_ptr<const Colour> relit;  ///< The reference alone, which no matte has steered.
   Plane fresh;  ///< The share of each pixel that has just been taken from this frame, or absent.
   PlateReport report;
-  std::shared_ptr<FullPlate> full;
-  std::uint64_t revision = 0;  ///< Of the model that rendered it.
+  std::shared_ptr<FullPlate> full;  ///< Null while the camera moves.
+  bool coarse = false;  ///< The plate has no finer detail in this frame than `mean` shows.
+  std::shared_ptr<const Sighting> sighting;  ///< Set if the map can learn from this frame.
+  std::uint64_t revision = 0;                ///< Of the model that rendered it.
 };
 
 /// A frame that has come back with its matte, for the plate to learn from.

@@ -150,6 +150,43 @@ Plane agreeingKernel(const Plane& frame, const Plane& plate, float noise) {
   return result;
 }
 
+Plane unclippedKernel(const Colour& frame, const Colour& reference, const Colour& relit) {
+  // Levels of a primary that noise and relighting explain, and pixels that are worth a patch.
+  constexpr float kTolerance = 14;
+  constexpr float kLeastArea = 16;
+  const auto excessAt = [&](Offset at) {
+    return transform(kToRgb, load(frame, at) - load(relit, at));
+  };
+  const auto darker = [](const Vec3& by) { return min(min(by.y, by.b), by.r) < -kTolerance; };
+  Plane mask = frame[0].blank();
+  const float area = sumOver(mask.rect(), mask, [&](Offset at) {
+    const Vec3 known = transform(kToRgb, load(reference, at));
+    const Vec3 excess = excessAt(at);
+    Vec burnt = 0.0F;
+    Vec plain = 0.0F;
+    const auto add = [&](Vec level, Vec by) {
+      const Mask clips = abs(level - 254.0F) < 8.0F;
+      burnt = max(burnt, select(clips, by, 0.0F));
+      plain = max(plain, select(clips, 0.0F, by));
+    };
+    add(known.y, excess.y);
+    add(known.b, excess.b);
+    add(known.r, excess.r);
+    const Vec found =
+        select(darker(excess), 0.0F,
+               select(min(burnt - kTolerance, kTolerance - plain) > 0.0F, 1.0F, 0.0F));
+    store(mask, at, found);
+    return found;
+  });
+  if (area < kLeastArea) return {};
+  // A pixel on the rim is a mean of some that clipped and some that did not.
+  mask = dilate(mask, 2);
+  forEachVec(mask, [&](Offset at) {
+    store(mask, at, select(darker(excessAt(at)), 0.0F, load(mask, at)));
+  });
+  return mask;
+}
+
 Plane burntOutKernel(const Plane& luma, const Plane& residual) {
   Plane result = luma.blank();
   forEachVec(luma, [&](Offset at) {
@@ -191,6 +228,11 @@ Plane cellEnergy(const Colour& colour) { return HWY_DYNAMIC_DISPATCH(cellEnergyK
 HWY_EXPORT(agreeingKernel);
 Plane agreeing(const Plane& frame, const Plane& plate, float noise) {
   return HWY_DYNAMIC_DISPATCH(agreeingKernel)(frame, plate, noise);
+}
+
+HWY_EXPORT(unclippedKernel);
+Plane unclipped(const Colour& frame, const Colour& reference, const Colour& relit) {
+  return HWY_DYNAMIC_DISPATCH(unclippedKernel)(frame, reference, relit);
 }
 
 HWY_EXPORT(burntOutKernel);

@@ -9,6 +9,7 @@ inline constexpr float kFaintMatte = 0.2F;
 
 /// What the frames have shown that the relit reference does not, in the reference's place.
 struct Residual {
+  Residual() = default;
   explicit Residual(const Plane& model);
 
   /// Moves the mean and the variances towards what a frame shows, by the given shares.
@@ -30,6 +31,10 @@ Plane cellEnergy(const Colour& colour);
 
 /// 1 where a frame and the plate differ by no more than noise does, all round a pixel.
 Plane agreeing(const Plane& frame, const Plane& plate, float noise);
+
+/// 1 where the frame is brighter than the relit reference only in primaries that are at the
+/// sensor's limit in the reference. Absent if that is next to nowhere.
+Plane unclipped(const Colour& frame, const Colour& reference, const Colour& relit);
 
 /// 1 where a reference's luma is at the sensor's limit, and no frame has shown how bright it is.
 Plane burntOut(const Plane& luma, const Plane& residual);

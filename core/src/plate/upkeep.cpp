@@ -20,6 +20,9 @@ constexpr float kUncoveredStillness = 0.4F;  // what a spared subject uncovers i
 constexpr float kSceneryStillness = 1.5F;
 constexpr float kStaleStillness = 5;  // a shadow that stays for less is left to the residual
 
+/// Working pixels of matte.
+constexpr float kLeastGhost = 4;
+
 /// Working pixels. A camera that is further off has moved; one that moves less in a second rests.
 constexpr double kMoved = 1.5;
 /// Levels of residual, beyond the variance, from which a cell of the reference is out of date.
@@ -27,6 +30,8 @@ constexpr float kStale = 6;
 /// Patches are lit by a fit to the rest of the reference. Once this share of it has been stale,
 /// all is taken from the frames again, so that errors of that fit cannot add up.
 constexpr double kMostWorn = 0.25;
+/// A larger patch would change that fit, and leave all the residual out of date.
+constexpr double kMostStale = 0.15;
 /// Seconds between such rebases. Each leaves a small error behind a subject that stays.
 constexpr double kRebasePeriod = 60;
 /// A reference whose light fails on this share of the matching texture is from another time of day.
@@ -53,6 +58,30 @@ bool largeAndMoving(const Plane& mask, const Steadiness& steadiness) {
     }
   }
   return 4 * all > static_cast<float>(cells.size().area()) && 2 * steady < all;
+}
+
+/// The blobs of a mask that lie apart from all that moves in the matte, or have been still for
+/// `patience` seconds. The others may be a subject's shadow, or a part of it that has paused. Such
+/// a patch would leave a ghost, whose own patch would take more of the subject.
+std::vector<Blob> apartFromMotion(const Plane& mask, const Plane& still, float level,
+                                  float patience, const Plane& matte) {
+  Plane moving = matte.blank();
+  for (int y = 0; y < matte.height(); ++y) {
+    for (int x = 0; x < matte.width(); ++x) moving(x, y) = still(x, y) <= level ? matte(x, y) : 0;
+  }
+  // The rim of what is still flickers.
+  moving = dilate(erode(moving, 2), kCell);
+  std::vector<Blob> blobs = findBlobs(mask, 0.5F, mask.rect());
+  std::erase_if(blobs, [&](const Blob& blob) {
+    bool touches = false;
+    int old = 0;
+    blob.forEachPixel([&](int x, int y) {
+      touches = touches || moving(x, y) > 0.5F;
+      old += still(x, y) > patience ? 1 : 0;
+    });
+    return touches && 3 * old < blob.area;
+  });
+  return blobs;
 }
 
 Plane patched(PlateModel& model, const Colour& frame, Plane mask) {
@@ -97,19 +126,41 @@ void Upkeep::review(PlateModel& model, const Feedback& feedback, double seconds,
     });
     return 2 * old > all;
   };
+  // What only the residual holds can wait, and may be a shadow that will pass.
+  const auto isDue = [&](const Blob& blob) {
+    float marked = 0;
+    bool old = true;
+    blob.forEachPixel([&](int x, int y) {
+      marked += feedback.matte(x, y);
+      old = old && still(x, y) > kSceneryStillness;
+    });
+    return old || marked >= kLeastGhost;
+  };
   if (feedback.matte) {
     const float level = absorbAfter > 0 ? std::min(static_cast<float>(absorbAfter), kGhostStillness)
                                         : kGhostStillness;
     const std::vector<Blob> blobs = findBlobs(still, level, stillness_.bounds());
+    Plane ghosts;
     for (const Blob& blob : blobs) {
       if (!standsFree(blob, still, level, feedback.matte)) continue;
-      if (isGhost(blob, still, level, feedback) || (absorbAfter > 0 && absorbed(blob)))
+      if (absorbAfter > 0 && absorbed(blob)) {
         std::for_each(blob.runs.begin(), blob.runs.end(), take);
+      } else if (isDue(blob) && isGhost(blob, still, level, feedback)) {
+        if (!ghosts) ghosts = still.filled(0);
+        for (const Rect& run : blob.runs) ghosts.fill(run, 1);
+      }
     }
+    const auto takeApart = [&](const Plane& found, float patience) {
+      if (!found) return;
+      for (const Blob& blob : apartFromMotion(found, still, level, patience, feedback.matte))
+        std::for_each(blob.runs.begin(), blob.runs.end(), take);
+    };
+    takeApart(ghosts, 2 * kGhostStillness);
     if (mask) {
       mask = dilate(mask, 3);
     } else if (segmenting_.advance(seconds) > 0 && !blobs.empty()) {
-      mask = findScenery(still, kSceneryStillness, feedback.matteBounds, feedback);
+      takeApart(findScenery(still, kSceneryStillness, feedback.matteBounds, feedback),
+                kStaleStillness);
     }
   }
   if (spared) {
@@ -133,6 +184,8 @@ Plane Upkeep::average(PlateModel& model, const Colour& frame) {
   return patched(model, frame, std::move(mask));
 }
 
+void Upkeep::skipAveraging() { averaged_ = kAveragedFrames; }
+
 Plane Upkeep::rebase(PlateModel& model, const FrameFeatures& features, float share) {
   Plane mask = features.frame[0].filled(share);
   replaceUnder(pixelsOf(dilate(features.subject, 1)), mask.filled(0), mask);
@@ -142,7 +195,7 @@ Plane Upkeep::rebase(PlateModel& model, const FrameFeatures& features, float sha
   healing_ = {};
   lastMap_ = {};
   worn_ = {};
-  rebasedAt_ = model.age();
+  nextRebase_ = model.age() + kRebasePeriod;
   return patched(model, features.frame, std::move(mask));
 }
 
@@ -208,7 +261,7 @@ Plane Upkeep::mend(PlateModel& model, const FrameFeatures& features, double seco
     const Affine& map = model.placement().map;
     const bool resting = map.distance(std::exchange(lastMap_, map), size) < kMoved;
     const bool worn = std::count(worn_.begin(), worn_.end(), 1) > kMostWorn * worn_.count() &&
-                      model.age() > rebasedAt_ + kRebasePeriod;
+                      model.age() > std::max(nextRebase_, kRebasePeriod);
     if (resting && (worn || map.distance({}, size) > kMoved))
       return rebase(model, features, kRebaseShare);
     const LightFit& fit = model.lastFit()->light;
@@ -226,8 +279,15 @@ Plane Upkeep::mend(PlateModel& model, const FrameFeatures& features, double seco
     }
     return patched(model, features.frame, std::move(mask));
   }
+  if (Plane shown = model.patchBurntOut(features.frame)) return shown;
   if (sweeping_.advance(seconds) == 0) return {};
-  return patched(model, features.frame, findStale(model, features));
+  Plane stale = findStale(model, features);
+  if (!stale) return {};
+  double area = 0;
+  for (const Blob& blob : findBlobs(stale, 0.5F, stale.rect())) area += blob.area;
+  if (area < kMostStale * stale.size().area())
+    return patched(model, features.frame, std::move(stale));
+  return model.age() < nextRebase_ ? Plane() : rebase(model, features, kRebaseShare);
 }
 
 }  // namespace platematte

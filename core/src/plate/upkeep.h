@@ -19,6 +19,9 @@ class Upkeep {
   /// Averages the first few frames of a plate that was taken from the stream.
   Plane average(PlateModel& model, const Colour& frame);
 
+  /// For a plate that another stream has averaged.
+  void skipAveraging();
+
   /// After a change of light that the fit cannot follow: takes all but the known subject.
   Plane retake(PlateModel& model, const FrameFeatures& features);
 
@@ -44,7 +47,7 @@ class Upkeep {
   Plane healing_;            // what to take from the next frame
   Affine lastMap_;           // when settling_ was last due
   Grid<std::uint8_t> worn_;  // the cells that have been stale since the last rebase
-  double rebasedAt_ = 0;     // the model's age
+  double nextRebase_ = 0;    // the model's age from which that may lead to another
 };
 
 }  // namespace platematte

@@ -158,7 +158,7 @@ void Stages::shrink(Job& job) const {
 
 void Stages::repair(Job& job, const Job* earlier) {
   // If this frame has failed, what the user asked of the plate waits for the next.
-  if (job.request.picture || job.request.capture) request_ = std::move(job.request);
+  if (job.request.any()) request_ = std::move(job.request);
   attempt(job, "repair", &StageTimes::plate, [&] {
     const Options& options = job.settings->options;
     const PlateSettings wanted{job.settings->parts.repairsPlate, options.upkeep,
@@ -334,14 +334,15 @@ void Stages::refine(Job& job) {
   timed({"refine", -1, job.summary.tag}, job.summary.stageTimes.edges, job.failure, [&] {
     const Options& options = job.settings->options;
     const Repair& repair = *job.repair;
-    repair.full->meet(job.input, repair, scale_);
+    if (repair.full) repair.full->meet(job.input, repair, scale_);
     {
       const std::scoped_lock lock(plateMutex_);
-      plate_ = repair.full;
+      plate_ = job.repair;
     }
     if (job.discard || job.failure) return;
     const auto readPlate = [&](const Rect& rect) {
-      return repair.full->read(rect, repair, scale_);
+      return repair.coarse ? enlarged(repair.mean, scale_.factor, rect)
+                           : repair.full->read(rect, repair, scale_);
     };
     const FullFrame frame{job.input, job.output, scale_, pool_, readPlate};
     const Backdrop backdrop = backdropOf(options);
@@ -354,10 +355,15 @@ void Stages::refine(Job& job) {
 
 std::optional<Picture> Stages::plate() const {
   std::unique_lock lock(plateMutex_);
-  const std::shared_ptr<const FullPlate> plate = plate_;
+  const std::shared_ptr<const Repair> plate = plate_;
   lock.unlock();
   if (!plate) return std::nullopt;
-  return plate->snapshot(pool_);
+  return plate->full ? plate->full->snapshot(pool_)
+                     : enlarged(plate->mean, scale_).toPicture(pool_);
+}
+
+void Stages::inherit(const Stages& earlier, PlateRequest& request) {
+  keeper_.inherit(earlier.keeper_, request);
 }
 
 Still Stages::fitted(const Raster& picture) const {

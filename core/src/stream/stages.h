@@ -32,6 +32,7 @@ class Stages {
   Stages(const VideoFormat& format, const Settings& settings, PlanePool& pool,
          std::function<void(const TraceEvent&)> trace = {});
 
+  [[nodiscard]] const Scale& scale() const { return scale_; }
   [[nodiscard]] const std::vector<Participant>& agents() const { return agents_; }
 
   // Those that are const take frames in any order, several at once. The others take them in order.
@@ -51,6 +52,9 @@ class Stages {
   std::vector<JobPtr> solve(const JobPtr& job);
   void survey(Job& job) const;
   void refine(Job& job);
+
+  /// As PlateKeeper::inherit(). No frame may be under way in either.
+  void inherit(const Stages& earlier, PlateRequest& request);
 
   /// May be called from any thread.
   [[nodiscard]] std::optional<Picture> plate() const;
@@ -89,7 +93,7 @@ class Stages {
   Tracker tracker_;
 
   mutable std::mutex plateMutex_;  // guards plate_ alone
-  std::shared_ptr<const FullPlate> plate_;
+  std::shared_ptr<const Repair> plate_;
 };
 
 }  // namespace platematte

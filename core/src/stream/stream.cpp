@@ -3,6 +3,7 @@
 #include <condition_variable>
 #include <utility>
 
+#include "map/panorama.h"
 #include "options/table.h"
 #include "stream/graph.h"
 
@@ -177,10 +178,10 @@ class Stream::Impl {
   void takeUpPictures(const OptionValues& values, Stream& stream) {
     for (const OptionRow& row : optionTable()) {
       if (row.apply == nullptr) continue;
-      const std::shared_ptr<const Picture> picture = values.pictureOf(row).picture;
+      const auto [picture, text, geometry] = values.pictureOf(row);
       std::weak_ptr<const Picture>& taken = takenPictures_[&row];
       if (!taken.owner_before(picture) && !picture.owner_before(taken)) continue;
-      row.apply(stream, picture.get());
+      geometry.empty() ? row.apply(stream, picture.get()) : setPanorama(picture->image(), geometry);
       taken = picture;
     }
   }
@@ -193,6 +194,27 @@ class Stream::Impl {
     runAlone([&] {
       request_ = {std::make_shared<Still>(raster, pool_, alike ? Chroma::exact : Chroma::smooth)};
     });
+  }
+
+  void setPanorama(const Image& panorama, const std::string& geometry) {
+    const Raster raster = checkedRaster(panorama, "panorama");
+    runAlone([&] {
+      request_ = {.panorama = loadPanorama(raster, PanoramaGeometry(geometry), stages_.scale(),
+                                           input_.pixelAspect)};
+    });
+  }
+
+  void inherit(Impl& earlier) {
+    if (fed_ > 0) throw Error("a stream can inherit only before its first frame");
+    if (&earlier == this) return;
+    earlier.emptyWindow(false);
+    std::unique_lock lock(earlier.mutex_);
+    if (!earlier.await(lock, [&] { return earlier.finished_ >= earlier.fed_; }))
+      throw std::bad_alloc();
+    // What the earlier stream was asked, and has not yet done, would have replaced its plate.
+    if (earlier.request_.capture) capturePlate();
+    if (earlier.request_.any()) return;
+    runAlone([&] { stages_.inherit(earlier.stages_, request_); });
   }
 
   void capturePlate() { request_ = {nullptr, true}; }
@@ -283,6 +305,7 @@ void Stream::flush() { impl_->emptyWindow(true); }
 int Stream::delay() const { return impl_->delay(); }
 int Stream::capacity() const { return impl_->capacity(); }
 void Stream::setPlate(const Image& plate) { impl_->setPlate(plate); }
+void Stream::inherit(Stream& earlier) { impl_->inherit(*earlier.impl_); }
 void Stream::capturePlate() { impl_->capturePlate(); }
 std::optional<Picture> Stream::plate() const { return impl_->plate(); }
 void Stream::setIgnoreMask(const Image& mask) { impl_->setIgnoreMask(mask); }
