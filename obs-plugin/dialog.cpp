@@ -29,9 +29,24 @@ constexpr auto kControls = std::to_array<Control>({{"plate"},
                                                    {"fill-holes", 0.0001, 0.02},
                                                    {"despeckle", 0.0001, 0.02},
                                                    {"ignore-mask"},
+                                                   {"only-marked"},
                                                    {"upkeep"},
                                                    {"view"},
                                                    {"threads", 1}});
+
+/// A setting that is a side of the mark's box.
+struct BoxSide {
+  const char* name;
+  const char* title;
+  int MarkBox::*field;
+  int usual;
+};
+
+constexpr auto kBoxSides =
+    std::to_array<BoxSide>({{"box-left", "Box: left", &MarkBox::left, 20},
+                            {"box-right", "Box: right", &MarkBox::right, 80},
+                            {"box-top", "Box: top", &MarkBox::top, 10},
+                            {"box-bottom", "Box: bottom", &MarkBox::bottom, 100}});
 
 /// The setting `over` has these two values besides the option's. Each names another setting.
 constexpr const char* kOverColour = "over-colour";
@@ -124,7 +139,8 @@ std::string overOf(obs_data_t* settings) {
 
 }  // namespace
 
-obs_properties_t* makeDialog(const Status& status, obs_property_clicked_t capture) {
+obs_properties_t* makeDialog(const Status& status, obs_property_clicked_t capture,
+                             obs_property_clicked_t mark) {
   std::unique_ptr<obs_properties_t, decltype(&obs_properties_destroy)> owner(
       obs_properties_create(), obs_properties_destroy);
   obs_properties_t* dialog = owner.get();
@@ -136,6 +152,11 @@ obs_properties_t* makeDialog(const Status& status, obs_property_clicked_t captur
   obs_properties_add_button(dialog, "capture", "Capture the empty scene", capture);
   obs_property_int_set_suffix(obs_properties_add_int(dialog, kCountdown, "Countdown", 0, 60, 1),
                               " s");
+  obs_properties_add_button(dialog, "mark-box", "Or stay, and mark yourself by the box", mark);
+  for (const BoxSide& side : kBoxSides) {
+    obs_property_int_set_suffix(
+        obs_properties_add_int_slider(dialog, side.name, side.title, 0, 100, 1), " %");
+  }
   for (const Control& control : kControls) {
     const platematte_option* row = plugin::rowNamed(control.name);
     obs_property_set_long_description(addControl(dialog, control, row),
@@ -147,6 +168,7 @@ obs_properties_t* makeDialog(const Status& status, obs_property_clicked_t captur
 void setDefaults(obs_data_t* settings) {
   obs_data_set_default_int(settings, kCountdown, 5);
   obs_data_set_default_int(settings, kOverColour, 0xFF00FF00);
+  for (const BoxSide& side : kBoxSides) obs_data_set_default_int(settings, side.name, side.usual);
   for (const Control& control : kControls) {
     const char* name = control.name;
     switch (platematte_option_type_of(plugin::rowNamed(name))) {
@@ -181,6 +203,14 @@ plugin::OptionTexts optionsOf(obs_data_t* settings) {
   }
   options["over"] = overOf(settings);
   return options;
+}
+
+MarkBox markBoxOf(obs_data_t* settings) {
+  MarkBox box;
+  for (const BoxSide& side : kBoxSides)
+    box.*side.field =
+        static_cast<int>(std::clamp(obs_data_get_int(settings, side.name), 0LL, 100LL));
+  return box;
 }
 
 }  // namespace platematte::obs

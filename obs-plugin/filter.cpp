@@ -71,6 +71,11 @@ void Filter::startCountdown() {
   countdown_ = obs_data_get_double(settings, kCountdown);
 }
 
+void Filter::mark() {
+  const OBSDataAutoRelease settings = obs_source_get_settings(source_);
+  worker_.mark(markBoxOf(settings));
+}
+
 void Filter::countDown(double seconds) {
   const std::scoped_lock lock(mutex_);
   if (!countdown_) return;

@@ -5,7 +5,7 @@
 
 namespace platematte::obs {
 
-/// One filter on one source. The graphics thread calls it, but for the dialog's two calls.
+/// One filter on one source. The graphics thread calls it, but for the dialog's calls.
 class Filter {
  public:
   Filter(obs_source_t* source, Loans& loans) : source_(source), loans_(loans) {}
@@ -19,6 +19,7 @@ class Filter {
 
   // For the dialog.
   void startCountdown();
+  void mark();
   [[nodiscard]] Status status() const;
 
  private:

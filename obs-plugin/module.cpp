@@ -42,10 +42,16 @@ bool capture(obs_properties_t*, obs_property_t*, void* data) {
   return false;
 }
 
+bool mark(obs_properties_t*, obs_property_t*, void* data) {
+  if (data != nullptr) guarded([&] { filterOf(data).mark(); });
+  return false;
+}
+
 obs_properties_t* properties(void* data) {
   obs_properties_t* dialog = nullptr;
-  guarded(
-      [&] { dialog = makeDialog(data != nullptr ? filterOf(data).status() : Status{}, capture); });
+  guarded([&] {
+    dialog = makeDialog(data != nullptr ? filterOf(data).status() : Status{}, capture, mark);
+  });
   return dialog;
 }
 

@@ -21,6 +21,8 @@ Status statusOf(const Findings& findings, std::optional<double> countdown) {
     case PlateUse::learned:
       return {"There is no plate yet, so whatever was first in the picture is removed.",
               OBS_TEXT_INFO_WARNING};
+    case PlateUse::marked:
+      return {"Following what was in the box."};
     case PlateUse::replaced:
       return {
           "The plate does not fit the picture, so the video stands in for it. Capture the "

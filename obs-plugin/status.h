@@ -13,6 +13,7 @@ enum class PlateUse {
   fits,      ///< The given plate is in use.
   mismatch,  ///< No plate fits, and the matte is transparent.
   learned,   ///< None was given, and one from the video is in use.
+  marked,    ///< The same, behind a subject who has been marked.
   replaced,  ///< The given one does not fit, and one from the video is in use.
 };
 

@@ -41,6 +41,11 @@ void Worker::capturePlate(std::string path) {
   ordered_.notify_one();
 }
 
+void Worker::mark(const MarkBox& box) {
+  const std::scoped_lock lock(mutex_);
+  orders_.box = box;
+}
+
 std::optional<std::string> Worker::takeCapturedPlate() {
   const std::scoped_lock lock(mutex_);
   return std::exchange(results_.captured, {});
@@ -83,6 +88,12 @@ void Worker::obey(Orders orders, Results& results) {
   if (orders.capture) {
     capturePath_ = std::move(*orders.capture);
     keyer_.capturePlate();
+    keyer_.mark("");
+    box_.reset();
+  }
+  if (orders.box) {
+    box_ = orders.box;
+    marked_.clear();
   }
   if (orders.frame) matte(*orders.frame, results);
 }
@@ -90,6 +101,12 @@ void Worker::obey(Orders orders, Results& results) {
 void Worker::matte(obs_source_frame& frame, Results& results) {
   normalise(frame);
   OwnFrame output = outputFor(frame);
+  if (box_) {
+    // A frame of another size starts a new stream, which needs the box in its own pixels.
+    const std::string box =
+        box_->inPixels(static_cast<int>(frame.width), static_cast<int>(frame.height));
+    if (std::exchange(marked_, box) != box) keyer_.mark(box);
+  }
   const platematte_summary* summary =
       keyer_.matte(pixelsOf(frame), pixelsOf(*output), 1e-9 * static_cast<double>(frame.timestamp));
   results.frame = std::move(output);
@@ -102,6 +119,8 @@ void Worker::matte(obs_source_frame& frame, Results& results) {
     found_.plate = PlateUse::mismatch;
   } else if (learned == 0) {
     found_.plate = PlateUse::fits;
+  } else if (box_) {
+    found_.plate = PlateUse::marked;
   } else {
     found_.plate = options_["plate"].empty() ? PlateUse::learned : PlateUse::replaced;
   }

@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "frames.h"
+#include "mark_box.h"
 #include "status.h"
 
 namespace platematte::obs {
@@ -29,12 +30,16 @@ class Worker {
   /// The name of a plate that has been saved since the last call.
   std::optional<std::string> takeCapturedPlate();
 
+  /// Marks the subject in the next frame. A capture forgets it again.
+  void mark(const MarkBox& box);
+
   [[nodiscard]] Findings findings() const;
 
  private:
   struct Orders {
     std::optional<plugin::OptionTexts> options;
     std::optional<std::string> capture;
+    std::optional<MarkBox> box;
     OwnFrame frame;
   };
   struct Results {
@@ -51,6 +56,8 @@ class Worker {
   plugin::FrameKeyer keyer_;
   plugin::OptionTexts options_;
   std::string capturePath_;  // empty unless a plate is being taken
+  std::optional<MarkBox> box_;
+  std::string marked_;  // the box in pixels, once the keyer has it
   Findings found_;
 
   mutable std::mutex mutex_;  // guards the members from here to stopping_

@@ -18,7 +18,8 @@ std::string setTextOrFile(OptionSet& options, const std::string& name, const std
   const OptionInfo& option = optionNamed(name);
   const bool chosen = std::ranges::any_of(
       option.choices, [&](const OptionChoice& choice) { return choice.name == text; });
-  if (option.type != OptionType::picture || text.empty() || chosen) {
+  const bool box = name == "mark" && text.find_first_not_of("0123456789,- ") == std::string::npos;
+  if (option.type != OptionType::picture || text.empty() || chosen || box) {
     options.setText(name, text);
     return {};
   }

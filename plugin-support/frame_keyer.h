@@ -50,6 +50,8 @@ class FrameKeyer {
 
   /// Takes a new plate from the next few frames.
   void capturePlate() { capturing_ = true; }
+  /// Marks the next frame with a box, as X,Y,WIDTH,HEIGHT. Empty text forgets the subject.
+  void mark(const std::string& box) { set("mark", box); }
   /// Writes the plate as PNG. A frame must have been matted since the last restart.
   void savePlate(const std::string& path) const;
 

@@ -36,6 +36,8 @@ def values_of(option: Option) -> str:
         "constants": ["`NAME=NUMBER,...`"],
         "picture": ["A picture or a colour" if choices else "A picture"],
     }
+    if option.name == "mark":
+        return "A picture or a box"
     return "<br>".join(lead[option.type] + choices)
 
 

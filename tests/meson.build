@@ -17,6 +17,7 @@ core_tests = executable(
   'core/learned_test.cpp',
   'core/long_run_test.cpp',
   'core/map_test.cpp',
+  'core/marks_test.cpp',
   'core/motion_test.cpp',
   'core/objects_test.cpp',
   'core/odd_input_test.cpp',

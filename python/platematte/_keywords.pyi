@@ -16,6 +16,8 @@ class Options(TypedDict, total=False):
     grow: float
     feather: float
     ignore_mask: ArrayLike | None
+    mark: ArrayLike | None
+    only_marked: bool
     input_alpha: Literal["ignore", "guide"]
     over: ArrayLike | str | None
     blur_radius: float

@@ -157,6 +157,14 @@ class Stream:
         with self._lock:
             self._open().set(_undelayed(options) if "window" in options else options)
 
+    def mark(self, mask: ArrayLike | None) -> None:
+        """Marks the subject in the next frame, to be followed from then on. None forgets it.
+
+        `mask` is like a guide, at any size: white is subject, black is not, and the middle says
+        nothing. Four numbers are a box round the subject: x, y, width and height.
+        """
+        self.set(mark=mask)
+
     def capture_plate(self) -> None:
         """Forgets the plate, and takes a new one from the next few frames."""
         with self._lock:

@@ -58,7 +58,10 @@ def describe_keywords() -> str:
 
 def _set_picture(options: _native.OptionSet, keyword: str, value: Any, bgr: bool) -> None:
     array = _arrays.as_array(value, keyword)
-    if keyword.endswith("mask") and array.shape[2:] not in ((3,), (4,)):
+    if keyword == "mark" and array.ndim == 1:
+        options.set_text(keyword, ",".join(f"{number:g}" for number in array) or ",")
+        return
+    if keyword in ("ignore_mask", "mark") and array.shape[2:] not in ((3,), (4,)):
         options.set_picture(keyword, np.ascontiguousarray(_arrays.as_levels(array, keyword)), False)
         return
     takes_colours = bool(KEYWORDS[keyword].choices)
@@ -74,12 +77,13 @@ def set_option(options: _native.OptionSet, keyword: str, value: Any, bgr: bool) 
     option = KEYWORDS.get(keyword)
     if option is None:
         raise TypeError(f"there is no option {keyword!r}; there are {', '.join(KEYWORDS)}")
+    takes_text = bool(option.choices) or keyword == "mark"
     if value is None and option.type in ("picture", "constants"):
         options.set_text(keyword, "")
     elif keyword == "plate" and isinstance(value, Panorama):
         picture = _arrays.as_picture(value.picture, keyword)
         options.set_panorama(_arrays.packed(picture, 4, swap=bgr), value.geometry)
-    elif option.type == "picture" and not (option.choices and isinstance(value, str)):
+    elif option.type == "picture" and not (takes_text and isinstance(value, str)):
         _set_picture(options, keyword, value, bgr)
     elif isinstance(value, str):
         options.set_text(keyword, value)

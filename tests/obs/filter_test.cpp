@@ -225,6 +225,17 @@ TEST_F(ObsFilter, CapturesAfterACountdownAndKeepsThePlate) {
   EXPECT_THAT(status(), HasSubstr("The plate fits"));
 }
 
+TEST_F(ObsFilter, MarksSomeoneWhoIsAlreadySeatedByABox) {
+  addFilter("");
+  const Drawing person = Drawing(kWidth, kHeight).fill({120, 40, 200, kHeight}, {30, 60, 200});
+  const Frame occupied = frameOf(person.over(room_));
+  ASSERT_TRUE(saysInTheEnd(occupied, "no plate yet"));
+  change(R"({"box-left": 36, "box-right": 64, "box-top": 20})");
+  obs_property_button_clicked(obs_properties_get(dialog().get(), "mark-box"), filter_);
+  EXPECT_TRUE(saysInTheEnd(occupied, "Following"));
+  EXPECT_TRUE(rendersAs(occupied, person.over(plain(kBehind))));
+}
+
 TEST_F(ObsFilter, SaysWhatIsWrong) {
   addFilter(folder_ / "<none>.png");
   const Frame empty = frameOf(room_);

@@ -87,6 +87,15 @@ class PLATEMATTE_API Stream {
   /// Any thread may call it.
   [[nodiscard]] std::optional<Picture> plate() const;
 
+  /// Marks the next frame with a picture of any size: white is subject, black is not, and mid-grey
+  /// or clear says nothing. The subject is then followed, and what is clear in the plate is
+  /// unknown.
+  void mark(const Image& mark);
+  /// The same with a box round the subject. Throws Error if it lies outside the frame.
+  void mark(int x, int y, int width, int height);
+  /// Forgets the subject.
+  void clearMarks();
+
   /// Copies a picture whose white parts are never foreground.
   void setIgnoreMask(const Image& mask);
   void clearIgnoreMask();

@@ -1,5 +1,6 @@
 #include "evidence/evidence.h"
 
+#include "agents/guide.h"
 #include "evidence/changes.h"
 #include "evidence/foliage.h"
 #include "evidence/odds.h"
@@ -109,7 +110,8 @@ std::optional<Proposal> weighEvidence(const AgentInput& input) {
   const Colour& frame = *input.now.frame;
   const PlateView& view = *input.now.plate;
   const float tolerance = toleranceOf(input.sensitivity);
-  const Region changed = view.spared ? Region::whole(frame[0].size()) : input.changed;
+  const Region changed =
+      view.spared && priorOf(input) == nullptr ? Region::whole(frame[0].size()) : input.changed;
   if (changed.empty()) return Proposal{};
   Plane odds = judgePixels(frame, view, changed, tolerance);
   extendBeyondPlate(view.covered, odds);

@@ -13,6 +13,7 @@ struct AllOptions : Options {
   double blurRadius = 0;
   double despill = 0;
   double lightWrap = 0;
+  bool onlyMarked = false;
   bool qos = true;
   bool frameMessages = false;
 };

@@ -26,12 +26,17 @@ void store(OptionValues& values, const OptionRow& row, PictureValue value, int k
   if (row.set != nullptr) row.set(values.options, kind);
 }
 
-/// Returns false if the text is neither empty, a choice nor a colour.
+/// Returns false if the text is neither empty, a choice, a box nor a colour.
 bool storePictureText(OptionValues& values, const OptionRow& row, std::string_view text) {
   if (text.empty()) {
     store(values, row, {}, kNoPicture);
   } else if (const std::optional<int> place = parseChoice(row, text)) {
     store(values, row, {nullptr, std::string(text)}, kFirstChoice + *place);
+  } else if (row.name == std::string_view(kMark) && parseBox(text)) {
+    // A stream tells by the picture's identity that the option has been set again.
+    store(values, row,
+          {std::make_shared<Picture>(VideoFormat{PixelFormat::rgb, 1, 1}), std::string(text)},
+          kPicture);
   } else {
     std::optional<Picture> colour = row.choices.empty() ? std::nullopt : parseColour(text);
     if (!colour) return false;

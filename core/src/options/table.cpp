@@ -173,6 +173,16 @@ constexpr std::array kTable{
             [](Stream& stream, const Picture* mask) {
               mask != nullptr ? stream.setIgnoreMask(mask->image()) : stream.clearIgnoreMask();
             }),
+    picture(
+        {kMark, "Mark",
+         "Marks the subject in the next frame, to be followed from then on. In a picture, white "
+         "is subject, black is not, and mid-grey or clear says nothing. A box is "
+         "X,Y,WIDTH,HEIGHT. Unset, the subject is forgotten."},
+        [](Stream& stream, const Picture* mark) {
+          mark != nullptr ? stream.mark(mark->image()) : stream.clearMarks();
+        }),
+    boolean<&AllOptions::onlyMarked>(
+        {"only-marked", "Only marked", "From the first mark on, keep only what is marked."}),
     fixed(choice<&AllOptions::inputAlpha>(
         {"input-alpha", "Input alpha", "What the input's own alpha is for."}, kInputAlphas)),
     over({"over", "Over", "A colour, a picture or blur, to put the subject on."}),

@@ -21,6 +21,9 @@ struct OptionRow : OptionInfo {
 /// What a picture option holds. Its choices are numbered on from the last of these.
 enum PictureKind { kNoPicture, kPicture, kFirstChoice };
 
+/// The one picture option that also takes a box.
+inline constexpr const char* kMark = "mark";
+
 std::span<const OptionRow> optionTable();
 /// As optionNamed().
 const OptionRow& rowNamed(std::string_view name);

@@ -8,6 +8,8 @@
 #include <new>
 #include <vector>
 
+#include "options/table.h"
+
 namespace platematte {
 namespace {
 
@@ -144,6 +146,19 @@ std::optional<Picture> parseColour(std::string_view text) {
   return swatch;
 }
 
+std::optional<Rect> parseBox(std::string_view text) {
+  std::vector<int> numbers;
+  for (const std::string_view field : split(text, ',')) {
+    const std::optional<double> number = parseNumber(field);
+    constexpr double kLargest = 1e6;
+    if (!number || !(std::abs(*number) <= kLargest) || *number != std::floor(*number))
+      return std::nullopt;
+    numbers.push_back(static_cast<int>(*number));
+  }
+  if (numbers.size() != 4 || numbers[2] <= 0 || numbers[3] <= 0) return std::nullopt;
+  return Rect::of({numbers[2], numbers[3]}, {numbers[0], numbers[1]});
+}
+
 std::string describeValues(const OptionInfo& option) {
   const std::string range =
       " from " + formatNumber(option.low) + " to " + formatNumber(option.high);
@@ -163,6 +178,7 @@ std::string describeValues(const OptionInfo& option) {
     case OptionType::picture:
       break;
   }
+  if (option.name == std::string_view(kMark)) return "a picture, or a box as X,Y,WIDTH,HEIGHT";
   if (option.choices.empty()) return "a picture";
   return "a picture, a colour such as green or #20c060, or " + joinChoices(option, " or ");
 }

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "platematte/option_set.h"
+#include "support/geometry.h"
 
 namespace platematte {
 
@@ -23,6 +24,9 @@ std::optional<int> parseChoice(const OptionInfo& option, std::string_view text);
 
 /// One rgb pixel, for a name such as green, or for three or six hex digits, bare or after # or 0x.
 std::optional<Picture> parseColour(std::string_view text);
+
+/// Takes X,Y,WIDTH,HEIGHT in whole numbers, with sides above 0.
+std::optional<Rect> parseBox(std::string_view text);
 
 /// What an option takes, in words that follow "it is".
 std::string describeValues(const OptionInfo& option);

@@ -185,6 +185,25 @@ std::shared_ptr<const Repair> PlateKeeper::repair(const Colour& frame, const Pla
   return last_ = repair;
 }
 
+std::shared_ptr<const Repair> PlateKeeper::amend(const Colour& frame, const Plane& unknown,
+                                                 Plane taken,
+                                                 const std::shared_ptr<const Repair>& repair) {
+  if ((!unknown && !taken) || !current_ || !current_->rendered(*repair)) return repair;
+  if (unknown) current_->spareAlso(unknown);
+  if (taken) current_->patch(frame, taken);
+  if (repair->fresh) {
+    if (!taken) taken = repair->fresh.filled(0);
+    replaceUnder(repair->fresh, taken.filled(1), taken);
+    taken.extendMargins();
+  }
+  auto amended = std::make_shared<Repair>(current_->render(frame));
+  amended->usable = repair->usable;
+  amended->noise = repair->noise;
+  amended->report = repair->report;
+  amended->fresh = std::move(taken);
+  return last_ = amended;
+}
+
 std::shared_ptr<const Repair> PlateKeeper::repairMoving(const FrameFeatures& features,
                                                         const Plane& guided, double seconds,
                                                         const PlateSettings& settings) {

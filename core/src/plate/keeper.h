@@ -33,6 +33,11 @@ class PlateKeeper {
   std::shared_ptr<const Repair> repair(const Colour& frame, const Plane& guided, double seconds,
                                        PlateRequest request, const PlateSettings& settings);
 
+  /// Makes a part of the frame `unknown` in the plate, has the plate take the part `taken` from it,
+  /// and returns that frame's `repair` anew. Either mask may be absent.
+  std::shared_ptr<const Repair> amend(const Colour& frame, const Plane& unknown, Plane taken,
+                                      const std::shared_ptr<const Repair>& repair);
+
   /// Takes over what another keeper has learned, before the first frame. `request` has the plate
   /// that both were given, if any. It is cleared unless there was nothing to take.
   void inherit(const PlateKeeper& earlier, PlateRequest& request);

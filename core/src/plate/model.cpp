@@ -240,6 +240,13 @@ void PlateModel::learn(const Feedback& feedback, double seconds) {
                   std::max(rate(kVarianceSeconds), plainMean));
 }
 
+void PlateModel::spareAlso(const Plane& mask) {
+  Plane all = place(mask, placement_.inverse());
+  if (spared_) replaceUnder(spared_, all.filled(1), all);
+  all.extendMargins();
+  spare(std::move(all));
+}
+
 void PlateModel::patch(const Colour& frame, Plane& mask) {
   if (shielded_) {
     replaceUnder(shielded_, mask.filled(0), mask);

@@ -66,6 +66,8 @@ class PlateModel {
     spared_ = std::move(mask);
     ++revision_;
   }
+  /// Adds pixels of the present frame to those. The mask's margins are extended.
+  void spareAlso(const Plane& mask);
   /// Marks pixels of the present frame that no patch may take. An absent mask marks none.
   void shield(Plane mask) { shielded_ = std::move(mask); }
 

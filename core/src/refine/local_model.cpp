@@ -86,6 +86,7 @@ LocalModel fitLocalModelKernel(const Problem& problem, const Plane& matte, int r
                    .frame = cropOf(problem.frame(), bounds),
                    .plate = cropOf(problem.plate().mean, bounds)};
   model.noise = problem.plate().noise.chroma;
+  if (const Plane& spared = problem.plate().spared) model.unknown = dilate(spared.crop(bounds), 1);
   fitSlopes(problem, model);
   model.subject = findSubject(model);
   model.surround = dilate(model.alpha, reach);

@@ -17,6 +17,7 @@ struct LocalModel {
   Plane through;  ///< t: the share of the plate's detail that is in the frame.
   Colour frame;
   Colour plate;
+  Plane unknown;   ///< 1 where the plate does not show the scene, or absent.
   Plane shading;   ///< The backdrop's brightness over the plate's, less 1.
   Colour subject;  ///< The subject's own colour nearby.
   Plane surround;  ///< Above 0 where clear pixels take that colour, so that filters find no fringe.

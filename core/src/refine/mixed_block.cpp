@@ -56,7 +56,10 @@ void evaluate(const LocalModel& model, int factor, Point corner, const Colour& s
       // Least squares between the compositing equation and the subject's colour nearby.
       const Vec3 behind = load(plate, at) * (in.linear(model.shading) + 1.0F);
       const Vec3 rest = load(seen, at) - mix(behind, subject, alpha);
-      subject = subject + rest * (alpha / (square(alpha) + (1.0F - alpha) * kBackdropDoubt));
+      // A plate that is unknown here says nothing of the colour.
+      const Vec known = model.unknown ? 1.0F - in.linear(model.unknown) : 1.0F;
+      subject =
+          subject + rest * (known * alpha / (square(alpha) + (1.0F - alpha) * kBackdropDoubt));
     }
     store(colour, at,
           select(alpha < kOpaque, surroundAt(model, in, subject, alpha), load(colour, at)));

@@ -6,6 +6,7 @@
 #include "agents/guide.h"
 #include "finish/panes.h"
 #include "image/raster.h"
+#include "marks/marker.h"
 #include "plate/keeper.h"
 #include "stream/settings.h"
 
@@ -41,11 +42,12 @@ struct Job {
   double seconds = 0;  ///< Since the frame before.
   double period = 0;   ///< The same, but not cut short in a time-lapse.
   PlateRequest request;
+  MarkRequest marking;
   std::shared_ptr<const IgnoreMask> ignored;
   std::shared_ptr<const Still> overPicture;
 
   std::shared_ptr<const Colour> frame;  ///< shrink
-  Guide guide;                          ///< shrink: absent planes unless it is asked for.
+  Guide guide;  ///< shrink: absent planes unless it is asked for. repair: its prior.
 
   std::shared_ptr<const Repair> repair;  ///< repair
   Observation previous;                  ///< repair

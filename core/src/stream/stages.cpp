@@ -34,18 +34,21 @@ AgentInput inputOf(const Job& job, const Observation& now, const Scale& scale) {
 }
 
 /// Beside the matting network, the background agent's vote only amends the learned agent's. It
-/// stands by itself where the plate holds a subject, of which the network knows nothing.
+/// stands by itself where the plate holds a subject, of which neither the network nor a mark knows.
 void mergeVotes(const AgentInput& input, std::span<const Participant> agents, Problem& problem) {
   std::optional<Proposal>* background = slotOf(problem, agents, Role::background);
   std::optional<Proposal>* learned = slotOf(problem, agents, Role::learned);
   if (!problem.tuning.mattingNetwork || background == nullptr || !*background ||
       learned == nullptr || !*learned)
     return;
-  if (const Plane& spared = problem.plate().spared) {
+  const Plane& spared = problem.plate().spared;
+  if (spared && priorOf(input) == nullptr) {
     (*background)->confidence = dilate(spared, 2);
     return;
   }
   if ((*learned)->matte) problem.veils = reviewVote(input, **background, **learned);
+  // A plate that holds the subject would seem to show through it.
+  if (spared) problem.veils = {};
   background->reset();
 }
 
@@ -66,12 +69,16 @@ void takeSolution(Job& job, const FrameState& state) {
   job.summary.stop = state.stop;
 }
 
-/// A working matte, which may be absent, with the subject that the job's guide marks.
-Plane withGuided(Plane matte, const Job& job) {
-  const Plane& guided = job.guide.subject;
-  if (!matte) return guided ? guided.copy() : Plane();
-  if (guided) replaceUnder(guided, guided, matte);
+/// A working matte, with 1 under a mask. Either may be absent.
+Plane joined(Plane matte, const Plane& mask) {
+  if (!matte) return mask ? mask.copy() : Plane();
+  if (mask) replaceUnder(mask, mask, matte);
   return matte;
+}
+
+/// The same, with the subject that the job's guide marks.
+Plane withGuided(Plane matte, const Job& job) {
+  return joined(std::move(matte), job.guide.subject);
 }
 
 /// The backdrop that the cut-out is made with. What replaces a cut-out needs its own colours.
@@ -112,6 +119,7 @@ Stages::Stages(const VideoFormat& format, const Settings& settings, PlanePool& p
       trace_(std::move(trace)),
       agents_(chooseAgents(settings.options)),
       keeper_(scale_, format, pool),
+      marker_(marks::cellsOf(scale_)),
       consensus_(agents_, settings.parts.window),
       tracker_(scale_) {}
 
@@ -159,16 +167,22 @@ void Stages::shrink(Job& job) const {
 void Stages::repair(Job& job, const Job* earlier) {
   // If this frame has failed, what the user asked of the plate waits for the next.
   if (job.request.any()) request_ = std::move(job.request);
+  marker_.request(std::move(job.marking));
   attempt(job, "repair", &StageTimes::plate, [&] {
-    const Options& options = job.settings->options;
+    const AllOptions& options = job.settings->options;
     const PlateSettings wanted{job.settings->parts.repairsPlate, options.upkeep,
                                options.absorbAfter};
     if (earlier != nullptr) {
       keeper_.learn({*earlier->frame, *earlier->repair, earlier->draft, earlier->bounds},
                     earlier->seconds, wanted);
     }
-    job.repair = keeper_.repair(*job.frame, job.guide.subject, job.seconds,
+    job.repair = keeper_.repair(*job.frame, marker_.shielded(job.guide.subject), job.seconds,
                                 std::exchange(request_, {}), wanted);
+    marks::Followed followed =
+        marker_.follow(job.frame, job.repair, lastSeen_, job.seconds, options.onlyMarked);
+    job.repair = keeper_.amend(*job.frame, followed.unknown,
+                               options.upkeep ? std::move(followed.denied) : Plane(), job.repair);
+    job.guide.prior = std::move(followed.prior);
     job.previous = lastSeen_;
     job.summary.plate = job.repair->report;
   });
@@ -203,11 +217,18 @@ void Stages::chooseTiles(Job& job) const {
     const std::optional<Proposal>& last = problem->proposals.back();
     const Proposal* guide = agents_.back().role == Role::guide && last ? &*last : nullptr;
     const Plane none;
+    const Prior* prior = job.guide.prior.get();
+    const Plane& guided = guide != nullptr ? guide->confidence : none;
+    const Plane overruled = prior != nullptr ? joined(prior->weight.copy(), guided) : Plane();
     job.summary.disagreement = measureDisagreement(
-        *problem, ignoredIn(job), guide != nullptr ? guide->confidence : none, scale_.picture());
+        *problem, ignoredIn(job), overruled ? overruled : guided, scale_.picture());
     mergeVotes(inputOf(job, problem->now, scale_), agents_, *problem);
     for (std::size_t i = 0; job.settings->options.view == View::agents && i < agents_.size(); ++i)
       job.panes.push_back(paneOf(agents_[i].role, problem->proposals[i]));
+    for (const Role role : {Role::background, Role::learned}) {
+      std::optional<Proposal>* own = prior != nullptr ? slotOf(*problem, agents_, role) : nullptr;
+      if (own != nullptr && *own) imposePrior(*prior, problem->tuning, **own);
+    }
     if (guide != nullptr) {
       for (std::optional<Proposal>& other :
            std::span(problem->proposals).first(agents_.size() - 1)) {
@@ -269,6 +290,7 @@ std::vector<JobPtr> Stages::solve(const JobPtr& job) {
     const auto oldest = consensus_.push(job->problem, std::move(job->motion), std::move(caches));
     if (const Plane& draft = consensus_.newestMatte())
       job->draft = withGuided(presenceOf(*job->problem, draft), *job);
+    if (job->guide.prior) job->draft = joined(std::move(job->draft), job->guide.prior->dropped);
     if (oldest) takeSolution(window_.empty() ? *job : *window_.front(), *oldest);
     window_.push_back(job);
     if (oldest) {

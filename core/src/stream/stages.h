@@ -55,6 +55,10 @@ class Stages {
 
   /// As PlateKeeper::inherit(). No frame may be under way in either.
   void inherit(const Stages& earlier, PlateRequest& request);
+  /// The subject that an earlier stream has been following, as a mark for this one. May be null.
+  [[nodiscard]] std::shared_ptr<const marks::Mark> markOf(const Stages& earlier) const {
+    return earlier.marker_.asMark(marks::cellsOf(scale_));
+  }
 
   /// May be called from any thread.
   [[nodiscard]] std::optional<Picture> plate() const;
@@ -82,6 +86,7 @@ class Stages {
   // repair's own.
   PlateKeeper keeper_;
   PlateRequest request_;
+  Marker marker_;
   Observation lastSeen_;
 
   // solve's own.

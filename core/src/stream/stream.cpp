@@ -5,6 +5,7 @@
 
 #include "map/panorama.h"
 #include "options/table.h"
+#include "options/text.h"
 #include "stream/graph.h"
 
 namespace platematte {
@@ -128,6 +129,7 @@ class Stream::Impl {
     job->seconds = clock_.step(frame.time);
     job->period = clock_.period();
     job->request = std::exchange(request_, {});
+    job->marking = std::exchange(marking_, {});
     job->ignored = ignored_;
     job->overPicture = overPicture_;
     job->summary.tag = frame.tag;
@@ -181,7 +183,13 @@ class Stream::Impl {
       const auto [picture, text, geometry] = values.pictureOf(row);
       std::weak_ptr<const Picture>& taken = takenPictures_[&row];
       if (!taken.owner_before(picture) && !picture.owner_before(taken)) continue;
-      geometry.empty() ? row.apply(stream, picture.get()) : setPanorama(picture->image(), geometry);
+      if (const std::optional<Rect> box = row.choices.empty() ? parseBox(text) : std::nullopt) {
+        mark(*box);
+      } else if (geometry.empty()) {
+        row.apply(stream, picture.get());
+      } else {
+        setPanorama(picture->image(), geometry);
+      }
       taken = picture;
     }
   }
@@ -193,8 +201,27 @@ class Stream::Impl {
                        raster.coding.layout.chromaBlock == layoutOf(input_.pixels).chromaBlock;
     runAlone([&] {
       request_ = {std::make_shared<Still>(raster, pool_, alike ? Chroma::exact : Chroma::smooth)};
+      marking_.gaps = std::make_shared<marks::CellMask>(
+          raster.coding.layout.alpha ? marks::clearCellsOf(raster, stages_.scale(), pool_)
+                                     : marks::CellMask());
     });
   }
+
+  void mark(const Image& picture) {
+    Raster raster = checkedRaster(picture, "mark");
+    if (picture.format.pixels == PixelFormat::abgr)
+      raster.coding.layout.alpha = guideComponent(PixelFormat::abgr);
+    runAlone([&] {
+      marking_.mark =
+          std::make_shared<marks::Mark>(marks::markOfPicture(raster, stages_.scale(), pool_));
+    });
+  }
+
+  void mark(const Rect& box) {
+    marking_.mark = std::make_shared<marks::Mark>(marks::markOfBox(box, stages_.scale()));
+  }
+
+  void clearMarks() { marking_ = {.gaps = marking_.gaps, .forget = true}; }
 
   void setPanorama(const Image& panorama, const std::string& geometry) {
     const Raster raster = checkedRaster(panorama, "panorama");
@@ -211,13 +238,23 @@ class Stream::Impl {
     std::unique_lock lock(earlier.mutex_);
     if (!earlier.await(lock, [&] { return earlier.finished_ >= earlier.fed_; }))
       throw std::bad_alloc();
+    // A mark that the earlier stream has used was for a frame that is past.
+    const auto& taken = takenPictures_[&rowNamed(kMark)];
+    const auto& used = earlier.takenPictures_[&rowNamed(kMark)];
+    const bool same = !taken.owner_before(used) && !used.owner_before(taken);
+    if (!marking_.forget &&
+        (!marking_.mark || (same && !taken.expired() && !earlier.marking_.mark)))
+      marking_.mark = stages_.markOf(earlier.stages_);
     // What the earlier stream was asked, and has not yet done, would have replaced its plate.
     if (earlier.request_.capture) capturePlate();
     if (earlier.request_.any()) return;
     runAlone([&] { stages_.inherit(earlier.stages_, request_); });
   }
 
-  void capturePlate() { request_ = {nullptr, true}; }
+  void capturePlate() {
+    request_ = {nullptr, true};
+    marking_.gaps = std::make_shared<marks::CellMask>();
+  }
 
   [[nodiscard]] std::optional<Picture> plate() const {
     std::optional<Picture> picture;
@@ -272,6 +309,7 @@ class Stream::Impl {
   int delay_;
   Clock clock_;
   PlateRequest request_;
+  MarkRequest marking_;
   std::shared_ptr<const IgnoreMask> ignored_;
   std::shared_ptr<const Still> overPicture_;
   // These say which pictures have been taken up, without keeping their pixels.
@@ -308,6 +346,14 @@ void Stream::setPlate(const Image& plate) { impl_->setPlate(plate); }
 void Stream::inherit(Stream& earlier) { impl_->inherit(*earlier.impl_); }
 void Stream::capturePlate() { impl_->capturePlate(); }
 std::optional<Picture> Stream::plate() const { return impl_->plate(); }
+void Stream::mark(const Image& mark) { impl_->mark(mark); }
+void Stream::mark(int x, int y, int width, int height) {
+  const auto end = [](int start, int length) {
+    return static_cast<int>(std::clamp<std::int64_t>(std::int64_t{start} + length, 0, kMaxSide));
+  };
+  impl_->mark(Rect{x, y, end(x, width), end(y, height)});
+}
+void Stream::clearMarks() { impl_->clearMarks(); }
 void Stream::setIgnoreMask(const Image& mask) { impl_->setIgnoreMask(mask); }
 void Stream::clearIgnoreMask() { impl_->clearIgnoreMask(); }
 void Stream::setOverPicture(const Image& picture) { impl_->setOverPicture(picture); }

@@ -3,10 +3,12 @@
 // the subject, and the other its alpha r with a confidence c. Each iteration takes a proximal step:
 //
 //     F(z) = argmin c ‖α − r‖² + λ4 ‖α − z‖²   for α within 0 and 1.
+#include "agents/guide.h"
 #include "agents/learned/segmentation.h"
 #include "agents/solver_agent.h"
 #include "evidence/changes.h"
 #include "image/filters.h"
+#include "marks/prior.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "agents/learned/learned.cpp"
@@ -87,14 +89,16 @@ class LearnedAgent : public SolverAgent {
     const Region& changed = input.changed;
     if (changed.empty() && !plate.spared) return Proposal{};
 
+    const Prior* prior = priorOf(input);
+    const Plane& lean = prior != nullptr ? prior->lean : plate.spared;
     Proposal proposal;
     for (Plane& plane : proposal.odds) plane = frame[0].filled(-kMostOdds);
     const bool follows = input.previous && input.previous.plate->usable;
     // The boxes hold enough of the backdrop to compare with.
     const std::vector<Rect> boxes = changed.boxes(Region::kTile, frame[0].rect());
     parallelFor(static_cast<int>(boxes.size()), [&](int i) {
-      segment(input.now, follows ? input.previous : Observation{}, plate.spared, boxes[i],
-              proposal.odds, input.tuning.askTwice);
+      segment(input.now, follows ? input.previous : Observation{}, lean, boxes[i], proposal.odds,
+              input.tuning.askTwice);
     });
     for (Plane& plane : proposal.odds) extendBeyondPlate(plate.covered, plane);
 
@@ -104,7 +108,7 @@ class LearnedAgent : public SolverAgent {
     } else {
       proposal = HWY_DYNAMIC_DISPATCH(coarseProposal)(proposal.odds[0], bias);
     }
-    if (plate.spared) {
+    if (plate.spared && prior == nullptr) {
       if (!proposal.confidence) proposal.confidence = frame[0].filled(1);
       replaceUnder(dilate(plate.spared, 2), frame[0].filled(kSparedConfidence),
                    proposal.confidence);
