@@ -60,6 +60,23 @@ std::pair<CLI::App*, Arguments*> addCommand(CLI::App& app, const char* name,
   return {command, arguments.get()};
 }
 
+void addGuideOptions(CLI::App* command, GuideArguments* arguments) {
+  command
+      ->add_option("--mark", arguments->marks,
+                   "Follow what is marked in one frame: by a picture that is white on the subject, "
+                   "black on what is not and grey elsewhere, or by a box. May be repeated")
+      ->type_name("FRAME:FILE|FRAME:X,Y,WIDTH,HEIGHT")
+      ->allow_extra_args(false);
+  command
+      ->add_option("--core", arguments->core,
+                   "A picture, sequence or video that is white on what is always subject")
+      ->type_name("FILE");
+  command->add_option("--garbage", arguments->garbage, "The same, for what is never subject")
+      ->type_name("FILE");
+  command->add_option("--hint", arguments->hint, "The same, for a rough matte from another tool")
+      ->type_name("FILE");
+}
+
 /// `preview` takes them all, so that one command can be turned into the other.
 void addCutOptions(CLI::App* command, CutArguments* arguments) {
   auto* plate =
@@ -81,14 +98,7 @@ void addCutOptions(CLI::App* command, CutArguments* arguments) {
                    "despeckle=0.001")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
-  command
-      ->add_option("--core", arguments->core,
-                   "A picture, sequence or video that is white on what is always subject")
-      ->type_name("FILE");
-  command->add_option("--garbage", arguments->garbage, "The same, for what is never subject")
-      ->type_name("FILE");
-  command->add_option("--hint", arguments->hint, "The same, for a rough matte from another tool")
-      ->type_name("FILE");
+  addGuideOptions(command, arguments);
   auto* matte = command->add_flag("--matte", arguments->matte, "Write the alpha as a grey picture");
   command
       ->add_option("--over", arguments->over,
@@ -122,7 +132,7 @@ void addCutOptions(CLI::App* command, CutArguments* arguments) {
   command
       ->add_flag("--each", arguments->each,
                  "Cut each picture of a folder by itself, into the folder OUTPUT")
-      ->excludes(frames, report);
+      ->excludes(frames, report, command->get_option("--mark"));
   command->add_flag("--overwrite", arguments->overwrite, "Replace the output if it exists");
   command->add_flag("--quiet", arguments->quiet, "Print nothing but errors and warnings");
 }
@@ -142,6 +152,7 @@ void addCut(CLI::App& app) {
       "  platematte cut take.mp4 take.mov --plate empty.jpg\n"
       "  platematte cut take.mp4 take.webm --plate-at 0.5 --preset best\n"
       "  platematte cut take.mp4 beach.mp4 --over beach.jpg --set shadows=keep\n"
+      "  platematte cut talk.mp4 talk.mov --mark 0:420,80,460,640\n"
       "  platematte cut take.mp4 take.mov --hint rough.mp4 --garbage lamp.png\n"
       "  platematte cut take.mp4 frames/%04d.png --frames 10:20");
 }
@@ -169,6 +180,7 @@ void addPlate(CLI::App& app) {
       addCommand(app, "plate", "Build a picture of the empty scene from a video", runPlate);
   command->add_option("INPUT", arguments->input, kInputHelp)->required()->type_name("");
   command->add_option("OUTPUT", arguments->output, ".png or .tiff")->required()->type_name("");
+  addGuideOptions(command, arguments);
   command->add_flag("--overwrite", arguments->overwrite, "Replace the output if it exists");
   command->add_flag("--quiet", arguments->quiet, "Print nothing but errors and warnings");
   command->footer("Example:\n  platematte plate take.mp4 empty.png");

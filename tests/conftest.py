@@ -11,7 +11,9 @@ sys.path.insert(0, str(PACKAGES))
 os.environ["PYTHONPATH"] = str(PACKAGES)
 os.environ["FREI0R_PATH"] = str(PACKAGES.parent / "frei0r-plugin")
 # A sanitised build has no package.
-NEED_THE_PACKAGE = [f"pipelines/test_{name}.py" for name in ("composites", "frei0r", "python")]
+NEED_THE_PACKAGE = [
+    f"pipelines/test_{name}.py" for name in ("composites", "frei0r", "marks", "python")
+]
 collect_ignore = [] if (PACKAGES / "platematte").is_dir() else NEED_THE_PACKAGE
 
 

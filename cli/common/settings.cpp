@@ -15,6 +15,7 @@ std::vector<Setting> parseSettings(const std::vector<std::string>& texts) {
       throw UsageError("--set takes NAME=VALUE, not " + inQuotes(text));
     if (text.starts_with("plate="))
       throw UsageError("the plate is given with --plate, not with --set");
+    if (text.starts_with("mark=")) throw UsageError("a mark is given with --mark, not with --set");
     Setting& setting = settings.emplace_back(text.substr(0, equals), text.substr(equals + 1));
     std::ranges::replace(setting.first, '_', '-');
   }

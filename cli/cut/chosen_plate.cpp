@@ -23,7 +23,8 @@ int medianDifference(const Picture& first, const Picture& second) {
 }  // namespace
 
 ChosenPlate::ChosenPlate(const CutArguments& arguments, Guide& guide, long firstFrame, bool skim)
-    : given_(arguments.plate) {
+    : given_(arguments.plate), absent_(!given_ && arguments.input == kStandardStream) {
+  if (absent_) return;
   given_ ? readGiven(arguments.plate.value()) : takeFromInput(arguments, guide, firstFrame, skim);
 }
 
@@ -70,7 +71,8 @@ void ChosenPlate::takeFromInput(const CutArguments& arguments, Guide& guide, lon
                   {.quiet = arguments.quiet,
                    .mayBeCutShort = true,
                    .skim = skim,
-                   .firstFrame = firstFrame}),
+                   .firstFrame = firstFrame,
+                   .marksSubject = true}),
        info, colours);
 }
 
@@ -93,6 +95,7 @@ Colours ChosenPlate::coloursBeside(const TaggedFrame& first) const {
 }
 
 void ChosenPlate::giveTo(OptionSet& options, const TaggedFrame& first, const Colours& working) try {
+  if (absent_) return;
   const Colours own = coloursBeside(first);
   if (stored_ && stored_->first.matches(own) && stored_->second.matches(working)) return;
   Picture picture = toPicture(plate_.frame, isDeep(infoOf(plate_.frame)));

@@ -18,6 +18,8 @@ class ChosenPlate {
   void giveTo(OptionSet& options, const TaggedFrame& first, const Colours& working);
   /// Frees the picture. giveTo() may not be called afterwards.
   void releasePixels() { plate_ = {}; }
+  /// Whether the library is left to learn it, behind a subject that is marked in a pipe.
+  [[nodiscard]] bool isAbsent() const { return absent_; }
   // As in BuiltPlate.
   [[nodiscard]] bool occupied() const { return occupied_; }
   [[nodiscard]] bool isPanorama() const { return !geometry_.empty(); }
@@ -34,6 +36,7 @@ class ChosenPlate {
   std::vector<FrameRange> parallax_;
   TaggedFrame plate_;
   bool given_;
+  bool absent_;
   std::optional<std::pair<Colours, Colours>> stored_;  // It was last converted from and to these.
 };
 

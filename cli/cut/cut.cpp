@@ -8,6 +8,7 @@
 #include "cut/render.h"
 #include "cut/report.h"
 #include "cut/take.h"
+#include "marks/canvas.h"
 #include "plate/estimate.h"
 
 namespace platematte::cli {
@@ -94,6 +95,7 @@ class Cut {
     plate_->giveTo(take_.options, source.first(), colours);
     // The pixels are needed no longer, and a photograph's are many.
     if (!arguments_.each) plate_->releasePixels();
+    take_.guide.marks().carry(source, colours, take_.options, arguments_.quiet);
 
     Render::Plan plan{
         .target = target_,
@@ -134,12 +136,21 @@ class Cut {
   }
 
   /// Says what went wrong in these frames. With `ends`, the input has none after them.
-  void review(const Source& source, const std::vector<FrameRecord>& frames, bool ends) {
+  void review(Source& source, std::vector<FrameRecord> frames, bool ends) {
+    // With no plate to lose, one that was learned is as good as given.
+    for (FrameRecord& frame : frames) {
+      if (!plate_->isAbsent()) break;
+      frame.stats.learned = false;
+      if (frame.stats.state == PlateState::relearning) frame.stats.state = PlateState::fits;
+    }
+    const bool occupied = plate_->occupied() && !arguments_.each;
     const std::vector<Finding> findings = diagnose(
-        frames, {.rate = source.rate(),
-                 .whole = ends && take_.range.first == 0,
-                 .occupiedPlate = plate_->occupied() && !arguments_.each,
-                 .parallax = arguments_.each ? std::vector<FrameRange>() : plate_->parallax()});
+        frames,
+        {.rate = source.rate(),
+         .whole = ends && take_.range.first == 0,
+         .occupiedPlate = occupied,
+         .parallax = arguments_.each ? std::vector<FrameRange>() : plate_->parallax(),
+         .howToMark = occupied && arguments_.marks.empty() ? offerCanvas(arguments_, source) : ""});
     for (const Finding& finding : findings)
       warn((arguments_.each ? inQuotes(source.files().front()) + ": " : "") + finding.text);
     if (!arguments_.each)

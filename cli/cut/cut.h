@@ -4,9 +4,11 @@
 #include <string>
 #include <vector>
 
+#include "guide/arguments.h"
+
 namespace platematte::cli {
 
-struct CutArguments {
+struct CutArguments : GuideArguments {
   std::string input;
   std::string output;
   std::optional<std::string> plate;
@@ -15,9 +17,6 @@ struct CutArguments {
   std::vector<std::string> settings;
   bool matte = false;
   std::optional<std::string> over;
-  std::optional<std::string> core;
-  std::optional<std::string> garbage;
-  std::optional<std::string> hint;
   std::optional<std::string> report;
   std::string codec;
   std::optional<std::string> frames;

@@ -116,8 +116,12 @@ std::vector<Finding> diagnose(const std::vector<FrameRecord>& frames, const Take
                             "of its own"});
   }
 
-  if (facts.occupiedPlate)
-    findings.push_back({"never-clear", {all}, "in " + inWords({all}) + ", " + kOccupiedPlate});
+  if (facts.occupiedPlate) {
+    findings.push_back({"never-clear",
+                        {all},
+                        "in " + inWords({all}) + ", " + kOccupiedPlate +
+                            (facts.howToMark.empty() ? "" : "; " + facts.howToMark)});
+  }
 
   const std::string toFill =
       "; see that the plate does not show the subject, raise sensitivity, or give --core or --hint";

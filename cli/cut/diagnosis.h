@@ -26,6 +26,7 @@ struct TakeFacts {
   bool whole = false;                ///< The frames are all that the input has.
   bool occupiedPlate = false;        ///< As in BuiltPlate.
   std::vector<FrameRange> parallax;  ///< Likewise.
+  std::string howToMark;             ///< More advice for such a plate. May be empty.
 };
 
 /// The frames are in order, and there is at least one.

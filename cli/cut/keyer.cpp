@@ -101,11 +101,12 @@ void Keyer::negotiate(const Sample& frame) {
       stream_->delay() + 1, stream_->capacity());
 }
 
-void Keyer::push(const Sample& frame) try {
-  const Sample fitting = conformed(frame);
+void Keyer::push(const GuidedFrame& guided) try {
+  const Sample fitting = conformed(guided.frame);
   if (!inputCaps_ ||
       gst_caps_is_equal(inputCaps_.get(), gst_sample_get_caps(fitting.get())) == FALSE)
     negotiate(fitting);
+  guided.mark.giveTo(*stream_, {input_.width, input_.height});
   GstBuffer* buffer = gst_sample_get_buffer(fitting.get());
   const gst::HeldFrame& held =
       held_.emplace_back(input_, buffer, output_, pool_->outputFor(buffer));
@@ -137,11 +138,11 @@ Keyed Keyer::pull(Wait wait) {
   return keyed;
 }
 
-Keyed Keyer::keyAll(std::vector<Sample> frames) {
+Keyed Keyer::keyAll(std::vector<GuidedFrame> frames) {
   Keyed last;
-  for (Sample& frame : frames) {
+  for (GuidedFrame& frame : frames) {
     while (!hasRoom()) pull(Wait::yes);
-    push(std::exchange(frame, nullptr));
+    push(std::exchange(frame, {}));
   }
   drain();
   while (!empty()) last = pull(Wait::yes);

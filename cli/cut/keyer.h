@@ -3,6 +3,7 @@
 #include <deque>
 
 #include "buffers.h"
+#include "guide/guide.h"
 #include "media/pixels.h"
 #include "platematte/option_set.h"
 #include "platematte/stream.h"
@@ -34,14 +35,14 @@ class Keyer {
   [[nodiscard]] bool hasRoom() const { return held_.size() + done_.size() < mostInside_; }
   [[nodiscard]] bool empty() const { return held_.empty() && done_.empty(); }
   /// There must be room.
-  void push(const Sample& frame);
+  void push(const GuidedFrame& guided);
   /// Lets the frames that are inside finish without more.
   void drain();
   /// Its frame is null unless Stream::fetch() would give one.
   Keyed pull(Wait wait);
 
   /// Keys these frames to the end, and gives the last. No other may be inside.
-  Keyed keyAll(std::vector<Sample> frames);
+  Keyed keyAll(std::vector<GuidedFrame> frames);
   /// They hold from the next frame. The fixed ones must be as they were.
   void configure(const OptionSet& options);
   /// Whether frames that are shown ahead of their time would teach it something, and do no harm.

@@ -25,10 +25,10 @@ std::vector<long> leadInDistances(Source& source) {
   return distances;
 }
 
-std::vector<Sample> readLeadIn(Source& source, Guide& guide) {
+std::vector<GuidedFrame> readLeadIn(Source& source, Guide& guide) {
   std::optional<Source> ahead = source.length() != 1 ? source.reopened() : std::nullopt;
   if (!ahead) return {};
-  std::vector<Sample> frames;
+  std::vector<GuidedFrame> frames;
   try {
     for (const long number : leadInDistances(source)) {
       // A video's frames are all read, so that any damage is counted as its own reader will.
@@ -41,8 +41,8 @@ std::vector<Sample> readLeadIn(Source& source, Guide& guide) {
   } catch (const CutShort&) {
     // The source's own reader will come to the same place.
   }
-  const GstClockTime latest = frames.empty() ? 0 : timeOf(frames.front());
-  for (Sample& frame : frames)
+  const GstClockTime latest = frames.empty() ? 0 : timeOf(frames.front().frame);
+  for (auto& [frame, mark] : frames)
     frame = retimed(frame.get(), latest - timeOf(frame), durationOf(frame));
   return frames;
 }

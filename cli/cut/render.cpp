@@ -38,7 +38,7 @@ void Render::startKeyer(const Sample& guided, long number) {
   keyed_ = number;
   keyingStart_ = timeOf(guided);
   if (number > 0 || plan_.cameraMoves || !keyer_->gainsByLeadIn()) return;
-  std::vector<Sample> leadIn = readLeadIn(source_, plan_.guide);
+  std::vector<GuidedFrame> leadIn = readLeadIn(source_, plan_.guide);
   releaseFreedMemory();
   keyer_->keyAll(std::move(leadIn));
   // What it has learned of another scene would only harm the first frames.
@@ -61,11 +61,12 @@ void Render::showBackground(const Sample& frame) {
 void Render::feed() {
   const FrameRange& range = plan_.range;
   const long number = source_.position();
-  Sample frame;
+  GuidedFrame guided;
+  const Sample& frame = guided.frame;
   try {
     const Sample read = number < range.end + kRunOut ? source_.next() : nullptr;
     if (read && !keyer_) input_ = infoOf(read);
-    if (read) frame = plan_.guide.attachedTo(read, plan_.guideStart + number);
+    if (read) guided = plan_.guide.attachedTo(read, plan_.guideStart + number);
   } catch (const CutShort&) {
     if (number < range.end) stopFeeding(std::current_exception());
   }
@@ -77,7 +78,7 @@ void Render::feed() {
   if (!keyer_) startKeyer(frame, number);
   if (number == range.end) rangeEnd_ = readTime_;
   if (wrapsLight()) showBackground(frame);
-  keyer_->push(frame);
+  keyer_->push(guided);
 }
 
 void Render::checkPlate(GstClockTime seen) const {

@@ -9,7 +9,8 @@ const CutArguments& checked(const CutArguments& arguments) {
     if (name == kStandardStream)
       throw UsageError("only INPUT can be standard input; a file named - is ./-");
   }
-  if (arguments.input == kStandardStream && !arguments.plate)
+  if (arguments.input == kStandardStream && !arguments.plate &&
+      (arguments.marks.empty() || arguments.plateAt))
     throw UsageError("standard input can be read only once, so it needs --plate");
   if (arguments.input == kStandardStream && arguments.crop)
     throw UsageError("standard input can be read only once, and --crop needs two passes");
@@ -42,7 +43,7 @@ Take::Take(const CutArguments& arguments, AVMediaType keep)
       background(arguments.over && !blurs(arguments) ? std::optional<Background>(*arguments.over)
                                                      : std::nullopt),
       source(arguments.input, arguments.rate, keep),
-      guide(arguments.core, arguments.garbage, arguments.hint, source),
+      guide(arguments, source),
       inputs(guide.files()) {
   if (arguments.rate && !source.isPictures() && source.video()->statesRate()) {
     throw UsageError(

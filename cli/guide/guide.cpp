@@ -30,19 +30,20 @@ GstVideoInfo withAlpha(const GstVideoInfo& frame) {
 
 }  // namespace
 
-Guide::Guide(const std::optional<std::string>& core, const std::optional<std::string>& garbage,
-             const std::optional<std::string>& hint, Source& input) {
+Guide::Guide(const GuideArguments& arguments, Source& input) : marks_(arguments.marks, input) {
+  const auto& [core, garbage, hint, marks] = arguments;
   if (hint) layers_.try_emplace(Kind::hint, "--hint", *hint, input);
   if (core) layers_.try_emplace(Kind::core, "--core", *core, input);
   if (garbage) layers_.try_emplace(Kind::garbage, "--garbage", *garbage, input);
 }
 
 bool Guide::isStill() const {
-  return std::ranges::all_of(layers_, [](const auto& layer) { return layer.second.isStill(); });
+  return marks_.empty() &&
+         std::ranges::all_of(layers_, [](const auto& layer) { return layer.second.isStill(); });
 }
 
 std::vector<fs::path> Guide::files() const {
-  std::vector<fs::path> all;
+  std::vector<fs::path> all = marks_.files();
   for (const auto& [kind, matte] : layers_)
     all.insert(all.end(), matte.files().begin(), matte.files().end());
   return all;
@@ -67,28 +68,31 @@ cv::Mat1b Guide::levelsAt(long number, const GstVideoInfo& frame) {
   return levels_ = levels;
 }
 
-Sample Guide::attachedTo(const Sample& frame, long number) {
-  if (empty()) return Sample(gst_sample_ref(frame.get()));
+GuidedFrame Guide::attachedTo(const Sample& frame, long number) {
+  if (empty()) return {Sample(gst_sample_ref(frame.get())), marks_.at(number)};
   const GstVideoInfo info = withAlpha(infoOf(frame));
   const cv::Mat1b levels = levelsAt(number, info);
-  return newSample(info, timeOf(frame), durationOf(frame), [&](const GstVideoFrame& planes) {
-    convertInto(frame, planes);
-    constexpr int kAlpha = GST_VIDEO_COMP_A;
-    cv::Mat plane(levels.size(), isDeep(info) ? CV_16U : CV_8UC(info.finfo->pixel_stride[kAlpha]),
-                  planes.data[info.finfo->plane[kAlpha]],
-                  GST_VIDEO_INFO_COMP_STRIDE(&info, kAlpha));
-    if (isDeep(info)) {
-      // Both the middle and the top must stay exact.
-      levels.convertTo(plane, CV_16U, 4);
-      plane.setTo(1023, levels == 255);
-    } else {
-      cv::insertChannel(levels, plane, static_cast<int>(info.finfo->poffset[kAlpha]));
-    }
-  });
+  Sample guided =
+      newSample(info, timeOf(frame), durationOf(frame), [&](const GstVideoFrame& planes) {
+        convertInto(frame, planes);
+        constexpr int kAlpha = GST_VIDEO_COMP_A;
+        cv::Mat plane(
+            levels.size(), isDeep(info) ? CV_16U : CV_8UC(info.finfo->pixel_stride[kAlpha]),
+            planes.data[info.finfo->plane[kAlpha]], GST_VIDEO_INFO_COMP_STRIDE(&info, kAlpha));
+        if (isDeep(info)) {
+          // Both the middle and the top must stay exact.
+          levels.convertTo(plane, CV_16U, 4);
+          plane.setTo(1023, levels == 255);
+        } else {
+          cv::insertChannel(levels, plane, static_cast<int>(info.finfo->poffset[kAlpha]));
+        }
+      });
+  return {std::move(guided), marks_.at(number)};
 }
 
 void Guide::warnOfLength(FrameRange frames, bool ends) {
   for (auto& [kind, matte] : layers_) matte.warnOfLength(frames, ends);
+  if (ends) marks_.warnOfLength(frames.end);
 }
 
 }  // namespace platematte::cli

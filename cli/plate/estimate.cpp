@@ -8,6 +8,7 @@
 #include "common/mat.h"
 #include "common/memory.h"
 #include "common/progress.h"
+#include "marks/find_subject.h"
 #include "plate/camera_path.h"
 #include "plate/islands.h"
 #include "plate/median.h"
@@ -92,7 +93,11 @@ void markGuided(std::vector<SampledFrame>& samples, Guide& guide, const GstVideo
       sample.guided = samples[0].guided;
       continue;
     }
-    const cv::Mat1b subject(guide.levelsAt(sample.number, frame) > Guide::kNeutral);
+    cv::Mat1b subject(guide.levelsAt(sample.number, frame) > Guide::kNeutral);
+    if (cv::Mat1b marked = guide.marks().subjectAt(sample.number); !marked.empty()) {
+      cv::resize(marked, marked, subject.size());
+      subject |= marked > 0;
+    }
     sample.guided = (withMargin(subject) & SampledFrame::kBeside) | subject;
   }
 }
@@ -102,10 +107,9 @@ std::vector<SampledFrame> takeSamples(Source&& opened, Guide& guide, const Build
   Source source = std::move(opened);
   std::vector<SampledFrame> samples = options.skim ? skim(source) : std::vector<SampledFrame>();
   if (samples.empty()) samples = sampleEvenly(source, options);
-  if (samples.size() < 2)
+  if (samples.size() < 2 && !guide.marks().hasSubject())
     throw UsageError(
         "a plate cannot be built from one picture; give one of the empty scene with --plate");
-  if (!guide.empty()) markGuided(samples, guide, infoOf(source.first().frame));
   return samples;
 }
 
@@ -187,6 +191,39 @@ bool sways(std::vector<SampledFrame>& samples, Picture& plate) {
   return steps > std::max<std::size_t>(samples.size() / 5, 3);
 }
 
+/// Makes the plate clear where it is only a guess. Close to what was seen, the guess is good enough
+/// to tell the subject's outline by. Returns whether any of it is clear.
+bool clearGaps(const cv::Mat1b& hidden, Picture& plate) {
+  const int side = std::max(hidden.cols, hidden.rows) / 100 * 2 + 1;
+  cv::Mat1b gaps;
+  cv::erode(hidden, gaps, cv::Mat::ones(side, side, CV_8U));
+  cv::insertChannel(~gaps, matOf(plate), 3);
+  return cv::countNonZero(gaps) > 0;
+}
+
+/// With `marked`, what the samples' guides cover is a subject that has been followed.
+BuiltPlate plateOf(std::vector<SampledFrame>& samples, bool marked) {
+  const VideoFormat format = samples[0].picture.image().format;
+  Picture plate(format);
+  cv::Mat1b hidden = takeMedian(samples, false, plate);
+  if (!marked && cv::countNonZero(hidden) == 0) hidden = findRestlessIslands(samples, plate);
+  inpaint(matOf(plate), hidden);
+  compare(samples, plate.image());
+  plate = inEightBits(healGhosts(samples, std::move(plate)), format);
+  compare(samples, plate.image());
+  cv::Mat1b unseen = takeMedian(samples, true, plate);
+  inpaint(matOf(plate), hidden);
+
+  // Where every sample differs from the plate, that is a blend of someone's poses.
+  const bool judged = std::ranges::any_of(
+      samples, [](const SampledFrame& sample) { return sample.report.state == PlateState::fits; });
+  for (std::size_t i = 0; marked && i < samples.size(); ++i) unseen.setTo(0, samples[i].guided);
+  const int blended = judged ? cv::countNonZero(unseen & ~withMargin(hidden)) : 0;
+  const bool occupied = sways(samples, plate) || blended > kMostUnseen * unseen.rows * unseen.cols;
+  const bool gaps = marked && clearGaps(hidden, plate);
+  return {.picture = std::move(plate), .occupied = occupied, .hasGaps = gaps};
+}
+
 /// Whether the take is worth following frame by frame.
 bool mayMove(std::vector<SampledFrame>& samples) {
   CameraPath path(samples[0].picture.image().format);
@@ -254,28 +291,35 @@ BuiltPlate buildPlate(Source source, const Colours& colours, Guide& guide,
                       const BuildOptions& options) {
   source.convertTo(colours);
   std::optional<Source> again = source.reopened();
+  const std::optional<Source> reread = source.reopened();
+  const GstVideoInfo info = infoOf(source.first().frame);
   std::vector<SampledFrame> samples = takeSamples(std::move(source), guide, options);
   if (!mayMove(samples)) again.reset();
   if (auto panorama = panoramaOf(std::exchange(again, std::nullopt), colours, options))
     return std::move(*panorama);
-  releaseFreedMemory();
-  const VideoFormat format = samples[0].picture.image().format;
-  Picture plate(format);
-  cv::Mat1b hidden = takeMedian(samples, false, plate);
-  if (cv::countNonZero(hidden) == 0) hidden = findRestlessIslands(samples, plate);
-  inpaint(matOf(plate), hidden);
-  compare(samples, plate.image());
-  plate = inEightBits(healGhosts(samples, std::move(plate)), format);
-  compare(samples, plate.image());
-  const cv::Mat1b unseen = takeMedian(samples, true, plate);
-  inpaint(matOf(plate), hidden);
+  const auto build = [&] {
+    const bool marked = reread && guide.marks().hasSubject();
+    if (marked) guide.marks().carry(*reread, colours, OptionSet(), options.quiet);
+    if (marked || !guide.empty()) markGuided(samples, guide, info);
+    releaseFreedMemory();
+    return plateOf(samples, marked);
+  };
+  BuiltPlate plate = build();
+  if (!guide.empty() || !guide.marks().empty()) return plate;
 
-  // Where every sample differs from the plate, that is a blend of someone's poses.
-  const bool judged = std::ranges::any_of(
-      samples, [](const SampledFrame& sample) { return sample.report.state == PlateState::fits; });
-  const int blended = judged ? cv::countNonZero(unseen & ~withMargin(hidden)) : 0;
-  const bool occupied = sways(samples, plate) || blended > kMostUnseen * unseen.rows * unseen.cols;
-  return {std::move(plate), occupied};
+  const SubjectFinder finder(samples, matOf(plate.picture));
+  const bool found = !finder.marks().empty();
+  plate.occupied = plate.occupied || found;
+  if (!found || !options.marksSubject || !reread) return plate;
+  for (const GivenMark& mark : finder.marks()) guide.marks().add(mark);
+  guide.marks().carry(*reread, colours, OptionSet(), options.quiet);
+  if (finder.confirms(guide.marks())) {
+    plate = build();
+    plate.occupied = plate.occupied || !finder.isWhole();
+  } else {
+    guide.marks().clear();
+  }
+  return plate;
 }
 
 }  // namespace platematte::cli

@@ -15,6 +15,7 @@ struct BuildOptions {
   bool mayBeCutShort = false;  ///< A truncated input is used as far as it goes.
   bool skim = false;           ///< Only some keyframes of a long input are read.
   long firstFrame = 0;         ///< A panorama says where the camera looks in this one.
+  bool marksSubject = false;   ///< With no guide, someone who stays on one spot gets a mark.
 };
 
 /// The source's next frame, or null at its end.
@@ -26,10 +27,12 @@ struct BuiltPlate {
   bool occupied = false;  ///< It shows someone who never left their place.
   std::string geometry;   ///< Empty unless the camera moves, and the picture is a panorama.
   std::vector<FrameRange> parallax;  ///< The frames in which the camera travels.
+  bool hasGaps = false;              ///< It is clear where a marked subject always hid the scene.
 };
 
 /// From a whole take. No frame need be empty, and someone may stand still for most of it. What the
-/// guide calls subject is kept out. The frames are converted to `colours`.
+/// guide calls subject is kept out, and its marks are carried. The frames are converted to
+/// `colours`.
 BuiltPlate buildPlate(Source source, const Colours& colours, Guide& guide,
                       const BuildOptions& options);
 
@@ -39,7 +42,7 @@ BuiltPlate plateOfEmptyClip(Source source, const Colours& colours);
 /// The warning for a plate that is occupied.
 constexpr const char* kOccupiedPlate =
     "someone or something was never out of the way, and is in the plate that was built; give cut "
-    "a --plate of the empty scene, or a rough matte as --hint";
+    "a --plate of the empty scene, or a rough matte as --hint or --mark";
 /// And that for frames with parallax.
 constexpr const char* kTravellingCamera =
     "the camera travels, so that near and far things part, and no plate can hold both; expect "

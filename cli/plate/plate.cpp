@@ -27,12 +27,18 @@ void runPlate(const PlateArguments& arguments) {
   if (extension != ".png" && extension != ".tif" && extension != ".tiff")
     throw UsageError("a plate is written as .png or .tiff, not as " + inQuotes(arguments.output));
   Source source(arguments.input);
-  Destination destination(arguments.output, std::nullopt, {}, source.files(), arguments.overwrite);
+  Guide guide(arguments, source);
+  std::vector<fs::path> inputs = guide.files();
+  inputs.insert(inputs.end(), source.files().begin(), source.files().end());
+  Destination destination(arguments.output, std::nullopt, {}, inputs, arguments.overwrite);
   const Colours colours = source.first().colours.working(true);
-  Guide none;
-  const BuiltPlate plate = buildPlate(std::move(source), colours, none, {.quiet = arguments.quiet});
+  const BuiltPlate plate =
+      buildPlate(std::move(source), colours, guide, {.quiet = arguments.quiet});
   if (plate.geometry.empty()) {
-    writeStill(plate.picture.image(), {.colours = colours}, destination.partial());
+    writeStill(plate.picture.image(),
+               {.channels = plate.hasGaps ? Channels::colourAndAlpha : Channels::colour,
+                .colours = colours},
+               destination.partial());
   } else {
     writePanorama(plate, colours, arguments.output, destination.partial());
   }

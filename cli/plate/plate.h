@@ -2,9 +2,11 @@
 
 #include <string>
 
+#include "guide/arguments.h"
+
 namespace platematte::cli {
 
-struct PlateArguments {
+struct PlateArguments : GuideArguments {
   std::string input;
   std::string output;
   bool overwrite = false;

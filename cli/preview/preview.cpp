@@ -58,16 +58,16 @@ class Preview {
   void add(double seconds) {
     Moment moment = read(seconds);
     if (!frames_.empty() && frames_.back().number == moment.number) return;
-    const Sample guided = take_.guide.attachedTo(moment.frame, moment.number);
+    const GuidedFrame guided = take_.guide.attachedTo(moment.frame, moment.number);
     OptionSet plain = take_.options;
     plain.setText("over", "");
-    Keyer keyer(plain, infoOf(guided), parseCaps("video/x-raw,format=RGBA"));
+    Keyer keyer(plain, infoOf(guided.frame), parseCaps("video/x-raw,format=RGBA"));
     if (keyer.gainsByLeadIn()) keyer.keyAll(std::move(moment.leadIn));
     const auto key = [&](OptionSet options, const char* view) {
       options.setText("view", view);
       keyer.configure(options);
-      std::vector<Sample> frames;
-      frames.emplace_back(gst_sample_ref(guided.get()));
+      std::vector<GuidedFrame> frames;
+      frames.push_back({Sample(gst_sample_ref(guided.frame.get())), guided.mark});
       return keyer.keyAll(std::move(frames));
     };
 
@@ -96,7 +96,7 @@ class Preview {
   struct Moment {
     Sample frame;
     long number = 0;
-    std::vector<Sample> leadIn;
+    std::vector<GuidedFrame> leadIn;
   };
 
   /// The frame that is showing then, and some from the seconds before it.
@@ -131,7 +131,7 @@ class Preview {
     }
     // So near the start, `cut` has mostly learned from what comes later.
     if (moment.leadIn.size() < wanted * 3 / 4) {
-      std::vector<Sample> ahead = readLeadIn(source, take_.guide);
+      std::vector<GuidedFrame> ahead = readLeadIn(source, take_.guide);
       moment.leadIn.insert(moment.leadIn.begin(), std::move_iterator(ahead.begin()),
                            std::move_iterator(ahead.end()));
     }
@@ -185,6 +185,7 @@ void runPreview(const PreviewArguments& arguments) {
   const Colours colours = take.source.first().colours.working(false);
   take.source.convertTo(colours);
   plate.giveTo(take.options, take.source.first(), colours);
+  take.guide.marks().carry(take.source, colours, take.options, arguments.quiet);
   Preview preview(arguments, take, colours);
   plate.releasePixels();
   for (const double seconds : moments) preview.add(seconds);

@@ -71,7 +71,9 @@ def test_a_matte_that_floods(clip, tmp_path):
 
 def test_someone_who_is_never_out_of_the_way(clip, tmp_path):
     video = film(tmp_path / "in.mp4", swaying(room(clip), 10)[0])
-    assert reported(video)[1]["never-clear"] == list(range(10))
+    # With a guide, cut does not look for the subject by itself.
+    cv2.imwrite(str(tmp_path / "none.png"), np.zeros((HEIGHT, WIDTH), np.uint8))
+    assert reported(video, "--garbage", tmp_path / "none.png")[1]["never-clear"] == list(range(10))
     assert "never out of the way" in run(PROGRAM, "plate", video, tmp_path / "plate.png").stderr
 
 
