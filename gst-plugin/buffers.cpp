@@ -9,13 +9,10 @@ namespace platematte::gst {
 namespace {
 
 /// Null if there is no memory, where GStreamer's own allocator would abort. It is zeroed, as
-/// nothing else writes the padding of the rows, and in huge pages, which tiles cross more quickly.
+/// nothing else writes the padding of the rows.
 GstBuffer* newBuffer(gsize size) noexcept {
   void* start = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (start == MAP_FAILED) return nullptr;
-#ifdef MADV_HUGEPAGE
-  madvise(start, size, MADV_HUGEPAGE);
-#endif
   using Mapping = std::pair<void*, gsize>;
   auto* mapping = new (std::nothrow) Mapping(start, size);
   if (mapping == nullptr) {

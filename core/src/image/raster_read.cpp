@@ -13,6 +13,9 @@ HWY_BEFORE_NAMESPACE();
 namespace platematte::HWY_NAMESPACE {
 namespace {
 
+/// The sum of this many bytes fits in 16 bits.
+constexpr int kMostFactor = 256;
+
 template <class Sample, int step, bool adding>
 void convertSamples(const std::uint8_t* from, int count, int available, float* to) {
   constexpr Offset kBytes = sizeof(Sample) * step;
@@ -162,24 +165,25 @@ void sumGroups(float* row, int count, int factor) {
 }
 
 /// Adds up rows of bytes as 16-bit words, of which a vector holds twice as many as of floats.
-void sumByteRows(const std::uint8_t* from, Offset stride, int count, int rows, std::uint8_t* to) {
+void sumByteRows(std::span<const std::uint8_t* const> rows, [[maybe_unused]] Offset ahead,
+                 int count, std::uint8_t* to) {
   Offset x = 0;
 #if HWY_TARGET != HWY_SCALAR
   const hn::Repartition<std::uint16_t, Floats> words;
   const hn::Rebind<std::uint8_t, decltype(words)> bytes;
   for (; x + 2 * kLanes <= count; x += 2 * kLanes) {
     auto total = hn::Zero(words);
-    for (int y = 0; y < rows; ++y) {
+    for (const std::uint8_t* row : rows) {
       // A new frame is not in the cache, and its rows are too short for the CPU to look ahead.
-      hwy::Prefetch(from + (y + rows) * stride + x);
-      total = hn::Add(total, hn::PromoteTo(words, hn::LoadU(bytes, from + y * stride + x)));
+      hwy::Prefetch(row + ahead + x);
+      total = hn::Add(total, hn::PromoteTo(words, hn::LoadU(bytes, row + x)));
     }
     hn::StoreU(total, words, reinterpret_cast<std::uint16_t*>(to) + x);
   }
 #endif
   for (; x < count; ++x) {
     std::uint16_t total = 0;
-    for (int y = 0; y < rows; ++y) total += from[y * stride + x];
+    for (const std::uint8_t* row : rows) total += row[x];
     std::memcpy(to + 2 * x, &total, sizeof total);
   }
 }
@@ -197,11 +201,14 @@ void shrinkRow(const Raster& raster, int c, int factor, int y, Plane& sums, std:
   // Where blocks hold whole chroma rows, each is read once and not once for each of its pixels.
   const int skip = factor % block.height == 0 ? block.height : 1;
   float* row = sums.row(0);
-  if (layout.sampleBytes() == 1 && component.step != 3 && skip == block.height) {
+  if (layout.sampleBytes() == 1 && component.step != 3) {
     if (c == 0 || layout.colour[c - 1].plane != component.plane) {
-      sumByteRows(raster.at({component.plane}, 0, top / skip), raster.strides[component.plane],
-                  layout.planeBytes(component.plane, raster.size).width,
-                  divideUp(bottom - top, skip), words);
+      std::array<const std::uint8_t*, kMostFactor> rows;
+      std::size_t count = 0;
+      for (int source = top; source < bottom; source += skip)
+        rows.at(count++) = raster.at({component.plane}, 0, source / block.height);
+      sumByteRows({rows.data(), count}, raster.strides[component.plane] * factor / block.height,
+                  layout.planeBytes(component.plane, raster.size).width, words);
     }
     const RowReader read = component.step == 1   ? convertSamples<std::uint16_t, 1, false>
                            : component.step == 2 ? convertSamples<std::uint16_t, 2, false>

@@ -9,9 +9,6 @@ namespace platematte {
 Pages::Pages(std::size_t bytes) : start_(nullptr, Unmap{bytes}) {
   void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (start == MAP_FAILED) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  madvise(start, bytes, MADV_HUGEPAGE);
-#endif
   start_.reset(static_cast<std::byte*>(start));
 }
 

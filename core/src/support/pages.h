@@ -6,8 +6,8 @@
 
 namespace platematte {
 
-/// Memory straight from the system, in huge pages where it has them: tiles touch a few bytes of
-/// many rows, each of which would otherwise miss the TLB. Pages cost nothing until they are used.
+/// Memory straight from the system. It asks for no huge pages: in a virtual machine they take half
+/// a second to fault in, and gain little after that. Pages cost nothing until they are used.
 class Pages {
  public:
   explicit Pages(std::size_t bytes);
