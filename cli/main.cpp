@@ -253,7 +253,7 @@ int complain(std::string text, int status) {
 
 int run(int count, char** words) {
   CLI::App app(
-      "A green screen without the green screen: alpha mattes for video from a fixed camera.",
+      "A green screen without the green screen: alpha mattes for video, from its empty scene.",
       "platematte");
   app.set_version_flag("--version", "platematte " PLATEMATTE_VERSION);
   app.require_subcommand(0, 1);

@@ -184,7 +184,7 @@ void initClass(gpointer elementClass, gpointer /*data*/) {
   elements->change_state = changeState;
   gst_element_class_set_static_metadata(
       elements, "Plate matte", "Filter/Effect/Video",
-      "Gives video from a fixed camera an alpha matte, from a picture of the empty scene",
+      "Gives video an alpha matte, from a picture of the empty scene",
       "The platematte developers");
   const auto addTemplate = [&](const char* name, GstPadDirection direction,
                                const Handle<GstCaps>& caps) {

@@ -1,4 +1,4 @@
-"""Alpha mattes from a fixed camera and a picture of the empty scene, which is called the plate.
+"""Alpha mattes for video, from a picture of the empty scene, which is called the plate.
 
     rgba = platematte.cut_out(picture, plate)           # one picture
     with platematte.Stream(plate=plate) as stream:      # a live loop
