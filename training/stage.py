@@ -35,7 +35,8 @@ class Examples(Generic[Example]):
         # The oldest are dropped early on, or the first would be seen far too often.
         numbers = range(max(drawn - 3000, drawn // 2), FIRST_SCENES + drawn)
         for old in range(numbers.start - 2, numbers.start):
-            self.kept.pop(old, None)
+            if old in self.kept:
+                del self.kept[old]
         chosen = random.Random(f"{self.seed} step {step}").sample(numbers, count)
         for number in chosen:
             if number not in self.kept:

@@ -49,7 +49,8 @@ def main() -> None:
     cv2.setNumThreads(1)
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
-    train(tuple(args.steps), args.seed, args.checkpoints, args.output)
+    segmenting, matting, unrolled = args.steps
+    train((segmenting, matting, unrolled), args.seed, args.checkpoints, args.output)
 
 
 if __name__ == "__main__":

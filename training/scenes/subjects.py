@@ -59,7 +59,7 @@ def smeared(dice: Dice, layers: Array, motion: Point) -> Array:
     if dice.chance(0.08):
         layers = blur(layers, dice.spread(0.6, 3.5))
     shutter = dice.uniform(0.1, 0.8) / 2 if dice.chance(0.4) else 0
-    reach = math.ceil(max(map(abs, motion)) * shutter - 0.3)
+    reach = math.ceil(max(abs(motion[0]), abs(motion[1])) * shutter - 0.3)
     if reach < 1:
         return layers
     along = np.linspace(-shutter, shutter, 8 * reach)
