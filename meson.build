@@ -1,7 +1,7 @@
 project(
   'platematte',
   'cpp',
-  version: '0.2.0',
+  version: '0.3.0',
   license: 'MIT',
   meson_version: '>= 1.0',
   # ccache takes precompiled headers only with the setting in scripts/build, so they are asked for.

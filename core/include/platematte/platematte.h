@@ -50,7 +50,7 @@ typedef struct platematte_summary platematte_summary; /* What became of one fram
 /* NOLINTEND(modernize-use-using) */
 #pragma GCC visibility push(default)
 
-/* As in "0.2.0". */
+/* As in "0.3.0". */
 const char* platematte_version(void);
 
 /* The cause of this thread's last error. It stays valid until the thread's next error. */
