@@ -184,8 +184,7 @@ void initClass(gpointer elementClass, gpointer /*data*/) {
   elements->change_state = changeState;
   gst_element_class_set_static_metadata(
       elements, "Plate matte", "Filter/Effect/Video",
-      "Gives video an alpha matte, from a picture of the empty scene",
-      "The platematte developers");
+      "Gives video an alpha matte, from a picture of the empty scene", "The platematte developers");
   const auto addTemplate = [&](const char* name, GstPadDirection direction,
                                const Handle<GstCaps>& caps) {
     GST_MINI_OBJECT_FLAG_SET(caps.get(), GST_MINI_OBJECT_FLAG_MAY_BE_LEAKED);
