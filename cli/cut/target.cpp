@@ -33,7 +33,7 @@ constexpr std::array kChoices{
 
 const std::string kWithAlpha = ".mov, .mkv, .webm, .png, .tiff and .exr";
 
-const Choice& choose(const std::string& extension, const std::string& codecName) {
+Choice choose(const std::string& extension, const std::string& codecName) {
   std::string names;
   for (const Choice& choice : kChoices) {
     if (choice.extension != extension) continue;
@@ -73,7 +73,7 @@ Target::Target(const std::string& output, const std::string& codecName, Content 
   if (output.ends_with('/'))
     throw UsageError("for a folder of pictures, name them too, as in " +
                      inQuotes(output + "%04d.png"));
-  const Choice& choice = choose(piped ? output : extensionOf(output), codecName);
+  const Choice choice = choose(piped ? output : extensionOf(output), codecName);
   codec = choice.codec;
   format = choice.format;
   if (piped && isatty(STDOUT_FILENO) != 0)
