@@ -121,8 +121,8 @@ inline const Entry* find(const Entries& entries, const std::string& key) {
   return found != entries.end() ? &found->second : nullptr;
 }
 
-inline const Entry& require(const Entry& owner, const Entries& entries, const std::string& key) {
-  if (!entries.contains(key)) owner.refuse("the key " + key + " is missing");
+inline const Entry& require(const Entry& owner, const Entries& entries, const char* key) {
+  if (!entries.contains(key)) owner.refuse("the key " + std::string(key) + " is missing");
   return entries.at(key);
 }
 
