@@ -1,6 +1,7 @@
 // Soft alpha and colour at full size, against drawn truth.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include "support/harness.h"
 
 namespace platematte::test {

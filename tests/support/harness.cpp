@@ -2,6 +2,7 @@
 
 #include <sys/wait.h>
 
+#include <algorithm>
 #include "picture_file.h"
 
 namespace platematte::test {
