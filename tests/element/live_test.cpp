@@ -1,4 +1,5 @@
 #include <algorithm>
+
 #include "support/harness.h"
 
 namespace platematte::test {

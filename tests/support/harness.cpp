@@ -3,6 +3,7 @@
 #include <sys/wait.h>
 
 #include <algorithm>
+
 #include "picture_file.h"
 
 namespace platematte::test {
