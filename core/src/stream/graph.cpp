@@ -4,6 +4,7 @@
 //              └─────────────────────── feedback ──────────────────────────────┘      refine
 #include "stream/graph.h"
 
+#include <oneapi/tbb/cache_aligned_allocator.h>
 #include <oneapi/tbb/flow_graph.h>
 #include <oneapi/tbb/info.h>
 #include <oneapi/tbb/task_arena.h>
@@ -99,6 +100,13 @@ void startingThreads(const Work& work) {
   } catch (const std::runtime_error& error) {
     throw Error(std::string("cannot start a thread: ") + error.what());
   }
+}
+
+/// oneTBB 2022 deadlocks if memory runs out while it makes its first arena. Here it can throw.
+void makeRoomForArena() {
+  constexpr std::size_t kBytes = std::size_t{256} << 10;
+  tbb::cache_aligned_allocator<std::byte> allocator;
+  allocator.deallocate(allocator.allocate(kBytes), kBytes);
 }
 
 }  // namespace
@@ -207,6 +215,7 @@ struct Graph::Runner {
 
 Graph::Graph(Stages& stages, int threads, std::function<void(JobPtr)> finished)
     : runner_(std::make_unique<Runner>(threads)) {
+  makeRoomForArena();
   // A graph runs in the arena in which it was built.
   startingThreads([&] {
     runner_->arena.execute([&] { nodes_ = std::make_unique<Nodes>(stages, std::move(finished)); });
