@@ -36,7 +36,7 @@ if get_option('wheel')
 endif
 if not get_option('plugin')
   if get_option('tests').enabled()
-    media_dep = disabler()
+    picture_dep = disabler()
     gtest = dependency('gmock_main', include_type: 'system')
     subdir('scene')
     subdir('tests')
