@@ -68,7 +68,7 @@ TEST(LongRun, SomeoneWhoStandsUnderCloudsForAnHourStaysAndLeavesNoTrace) {
   Watch watch(2, 0.5);
   const Shot shot = watch.run({.clouds = 0.7F, .visitor = scene::Figure{}}, 3600);
   EXPECT_GT(shot.iou(watch.visitor()), 0.9);
-  EXPECT_LT(watch.run({.clouds = 0.7F}, 30).cover(), 0.001);
+  EXPECT_LT(watch.run({.clouds = 0.7F}, 20).cover(), 0.001);
 }
 
 TEST(LongRun, ASwitchOfInfraredEitherWayGivesNoMatte) {

@@ -166,7 +166,7 @@ TEST(Upkeep, ColouredLightOnTheWallIsTakenInButNotThePersonItTouches) {
   };
   const Drawing picture = person().over(room().lit(lamp));
   const Shot shot =
-      matte({.picture = [&](int) { return Drawing(picture); }, .frames = 40, .rate = 5}).back();
+      matte({.picture = [&](int) { return Drawing(picture); }, .frames = 70, .rate = 5}).back();
   EXPECT_LT(shot.meanAlpha({165, 30, 200, 110}), 0.01);
   EXPECT_GT(shot.iou(person()), 0.93);
 }

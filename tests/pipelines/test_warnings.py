@@ -78,7 +78,7 @@ def test_someone_who_is_never_out_of_the_way(clip, tmp_path):
 
 
 def test_agents_disagree_on_someone_who_is_in_the_plate(clip, tmp_path):
-    frames = swaying(room(clip), 9)[0]
+    frames = swaying(room(clip), 20)[0]
     video = film(tmp_path / "in.mp4", frames[:1] * 6 + frames[1:])
     report, found = reported(video, "--plate-at", 0, "--set", "upkeep=false")
     assert 6 <= found["disagreement"][0] <= 8

@@ -244,13 +244,15 @@ Plane Upkeep::findStale(const PlateModel& model, const FrameFeatures& features) 
           energy(x, y) * squared(plate.correction.residualGain) < squared(kStale) + variance(x, y))
         continue;
       if (!steady) continue;
-      worn_(x, y) = 1;
       if (!stale) stale = energy.filled(0);
       stale(x, y) = 1;
     }
   }
   // While clouds pass, a residual is an error of the light, and patching it would only add seams.
   if (!stale || changing > kMostWorn * energy.size().area()) return {};
+  for (int y = 0; y < stale.height(); ++y) {
+    for (int x = 0; x < stale.width(); ++x) worn_(x, y) |= stale(x, y) > 0 ? 1 : 0;
+  }
   return enlarge(stale, {kCell, kCell}, plate.mean[0].rect(), Sampling::nearest);
 }
 
