@@ -12,7 +12,9 @@ os.environ["PYTHONPATH"] = str(PACKAGES)
 os.environ["FREI0R_PATH"] = str(PACKAGES.parent / "frei0r-plugin")
 # A sanitised build has no package.
 NEED_THE_PACKAGE = [
-    f"pipelines/test_{name}.py" for name in ("composites", "frei0r", "marks", "panoramas", "python")
+    str(path)
+    for path in Path(__file__).parent.glob("pipelines/test_*.py")
+    if "import platematte" in path.read_text(encoding="utf-8").splitlines()
 ]
 collect_ignore = [] if (PACKAGES / "platematte").is_dir() else NEED_THE_PACKAGE
 
