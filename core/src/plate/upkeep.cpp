@@ -27,7 +27,7 @@ constexpr float kLeastGhost = 4;
 constexpr double kMoved = 1.5;
 /// Levels of residual, beyond the variance, from which a cell of the reference is out of date.
 constexpr float kStale = 6;
-/// Patches are lit by a fit to the rest of the reference. Once this share of it has been stale,
+/// Patches are lit by a fit to the rest of the reference. Once this share of it is patches,
 /// all is taken from the frames again, so that errors of that fit cannot add up.
 constexpr double kMostWorn = 0.25;
 /// A larger patch would change that fit, and leave all the residual out of date.

@@ -46,7 +46,7 @@ class Upkeep {
   Plane unseen_;             // for each cell: not 0 if a retake has yet to take it
   Plane healing_;            // what to take from the next frame
   Affine lastMap_;           // when settling_ was last due
-  Grid<std::uint8_t> worn_;  // the cells that have been stale since the last rebase
+  Grid<std::uint8_t> worn_;  // the stale cells that have been taken since the last rebase
   double nextRebase_ = 0;    // the model's age from which that may lead to another
 };
 
